@@ -11,7 +11,7 @@ from .averages import (
 from .classical import Orbit
 from .mushroom import Mushroom
 from .particular import Eigenfunction, Picture
-from .scan import Crossing, Levels, StemScan
+from .scan import Crossing, Levels, Prediction, StemScan
 
 __all__ = [
     "Crossing",
@@ -21,6 +21,7 @@ __all__ = [
     "Mushroom",
     "Orbit",
     "Picture",
+    "Prediction",
     "StateFlooding",
     "StemScan",
     "long_stem_cases",

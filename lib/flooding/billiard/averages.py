@@ -1,7 +1,8 @@
-"""The asymptotic flooding weight f∞ = ⟨1 − Σ_i |⟨χ_mn|ψ_i⟩|⁴⟩, averaged over the stem length."""
+"""The plateau f∞ = ⟨1 − Σ_i |⟨χ_mn|ψ_i⟩|⁴⟩, averaged over the stem length."""
 
 import itertools
 import math
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +10,13 @@ from numpy.polynomial import legendre
 
 from .. import _checks
 from ..quadrature import gauss
-from .regular import cap_states
+from .regular import cap_state, cap_states
 from .scan import Crossing, StemScan
 
 PAPER_LENGTHS = 450
 _SHIFTED_GRIDS = 4
+# A partner with this part of the plateau raises it by up to half over the one-level law.
+_LARGEST_SHARE = 1 / 3
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,31 @@ def _coupling_from_rate(scan: StemScan, rate: float) -> float:
     return math.sqrt(rate * scan.chaotic_density((scan.shortest + scan.longest) / 2) / (2 * np.pi))
 
 
+def _couplings_from_crossings(scan: StemScan, crossings: list[Crossing]) -> tuple[float, float]:
+    """The root mean square and the mean of |v| ρ_ch."""
+    scaled = [each.coupling * scan.chaotic_density(each.length) for each in crossings]
+    scaled = scaled or [math.nan]
+    return math.sqrt(np.mean(np.square(scaled))), float(np.mean(scaled))
+
+
+def _warn_if_off_the_law(scan: StemScan) -> None:
+    """Tell the caller of the function that calls this one."""
+    try:
+        prediction = scan.predict()
+    except ValueError as cause:
+        warnings.warn(f"{cause}, so its plateau follows no law", stacklevel=3)
+        return
+    if prediction.share > _LARGEST_SHARE:
+        distance = abs(cap_state(*prediction.partner).energy - scan.energy)
+        warnings.warn(
+            f"the state {scan.state[:2]} mixes with the state {prediction.partner} of the cap, "
+            f"which lies {distance:.2g} away in energy and takes {prediction.share:.0%} of the "
+            "plateau. No law of v_eff alone applies; StemScan.predict includes the partner, and "
+            f"gives {prediction.plateau:.2g}",
+            stacklevel=3,
+        )
+
+
 def grid_average(scan: StemScan) -> tuple[float, float]:
     """f∞ on the paper's grid, and the scatter among grids shifted by fractions of its step."""
     grid, step = np.linspace(scan.shortest, scan.longest, PAPER_LENGTHS, retstep=True)
@@ -127,6 +155,8 @@ def state_flooding(
 ) -> StateFlooding:
     """The effective coupling and f∞ of one regular state: a point of the paper's Fig. 10.
 
+    `StemScan.predict` gives the plateau to expect. If another state of the cap takes more than a
+    third of it, v_eff does not decide it, and a warning names that partner.
     A coupling too weak for double precision, below about v_eff = 1e-7, raises a ValueError.
 
     Parameters
@@ -145,15 +175,14 @@ def state_flooding(
     scan = StemScan(m, n, stem_width, shortest, longest)
     crossings = scan.crossings()
     resolved = resolved_average(scan, crossings)
-    squares = [(each.coupling * scan.chaotic_density(each.length)) ** 2 for each in crossings]
+    _warn_if_off_the_law(scan)
     return StateFlooding(
         scan.state.m,
         scan.state.n,
         scan.energy,
         scan.analytic_rate,
         _coupling_from_rate(scan, scan.analytic_rate),
-        math.sqrt(np.mean(squares)) if squares else math.nan,
-        float(np.mean(np.sqrt(squares))) if squares else math.nan,
+        *_couplings_from_crossings(scan, crossings),
         len(crossings),
         *grid_average(scan),
         *resolved,
@@ -164,6 +193,8 @@ def long_stem_flooding(
     m: int, n: int, length: float, stem_width: float = 0.7, samples: int = 100, seed: int = 0
 ) -> LongStemFlooding:
     """The effective coupling and f∞ in a long stem, where crossings overlap and need no resolving.
+
+    It warns of a partner state as `state_flooding` does.
 
     Parameters
     ----------
@@ -188,6 +219,7 @@ def long_stem_flooding(
     random = np.random.default_rng(_checks.integer("seed", seed, minimum=0))
     scan = StemScan(m, n, stem_width, length - 0.45, length + 0.45)
     weights = scan.weights(random.uniform(scan.shortest, scan.longest, samples))
+    _warn_if_off_the_law(scan)
     return LongStemFlooding(
         scan.state.m,
         scan.state.n,

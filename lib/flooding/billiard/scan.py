@@ -9,6 +9,7 @@ from scipy import optimize
 
 from .. import _checks
 from .._types import Integers, Reals
+from ._resonances import late_weights
 from .geometry import Shape, in_radii
 from .regular import cap_state
 from .spectrum import SPARE_FUNCTIONS, find_level
@@ -16,6 +17,7 @@ from .window import Window, half_width_for, prepare
 
 _POLES = 300
 _MAX_REACH = 50.0
+_SMALLEST_PLATEAU = 1e-10  # A hundred times the narrowest peak that the prediction resolves.
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,25 @@ class Crossing:
     def width(self) -> float:
         """The change of length that halves the mixing of the two states, 2v/|slope|."""
         return 2 * self.coupling / abs(self.slope)
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The result of `StemScan.predict`.
+
+    Attributes
+    ----------
+    plateau : float
+        f∞, averaged over stem lengths.
+    partner : (m, n)
+        The other state of the cap, regular or not, that receives the most weight at late times.
+    share : float
+        The partner's part of the plateau. Above a third, the one-level law does not apply.
+    """
+
+    plateau: float
+    partner: tuple[int, int]
+    share: float
 
 
 class StemScan:
@@ -122,6 +143,29 @@ class StemScan:
     def chaotic_density(self, length: float) -> float:
         """A_ch/4π at this stem length."""
         return Shape(1.0, self.stem_width, length).chaotic_density
+
+    def predict(self) -> Prediction:
+        """The plateau from the cap's resonances, with no average over lengths and no fit.
+
+        It holds for a range of lengths that has crossings to average over, also where the
+        one-level law fails because another state of the cap has nearly the same energy.
+
+        Examples
+        --------
+        >>> prediction = StemScan(20, 1, stem_width=0.5).predict()
+        >>> round(prediction.plateau, 4), prediction.partner
+        (0.0035, (16, 2))
+        """
+        name = f"the state {self.state[:2]}"
+        if self.state.wavenumber * self.stem_width <= np.pi:
+            raise ValueError(f"{name} meets no sea: the stem is narrower than half its wavelength")
+        hamiltonian, labels = self._window.opened()
+        stem_density = self.stem_width * (self.shortest + self.longest) / 2 / (4 * np.pi)
+        weights = late_weights(hamiltonian, labels.index(self.state[:2]), stem_density)
+        if (plateau := float(weights.sum())) < _SMALLEST_PLATEAU:
+            raise ValueError(f"{name} couples too weakly for double precision")
+        partner = weights[:-1].argmax()
+        return Prediction(plateau, labels[partner], float(weights[partner] / plateau))
 
     def weights(self, lengths: ArrayLike) -> Reals:
         """1 − Σ_i |⟨χ_mn|ψ_i⟩|⁴ at each length. Its mean over the lengths is f∞.

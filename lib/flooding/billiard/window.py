@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from .._types import Reals
+from .._types import Complexes, Reals
 from .aperture import Aperture
 from .cap import Cap
 from .regular import CapState
@@ -67,14 +67,14 @@ class Window:
         self._value, self._slope = np.add(
             cap.response(centre, half_width), matching.stem.far_response(centre)
         )
-        self._kept = np.flatnonzero(np.abs(cap.energies - centre) < half_width)
-        self._energies, self._couplings = cap.energies[self._kept], cap.couplings[:, self._kept]
+        kept = np.flatnonzero(np.abs(cap.energies - centre) < half_width)
+        self._labels = [cap.states[index][:2] for index in kept]
+        self._energies, self._couplings = cap.energies[kept], cap.couplings[:, kept]
         self._below = cap.states_omitted + int(np.sum(cap.energies - centre <= -half_width))
 
     def row(self, state: CapState) -> int:
         """The row of a cap state that lies in the window."""
-        kept = [self.matching.cap.states[index][:2] for index in self._kept]
-        return len(self._value) + kept.index(state[:2])
+        return len(self._value) + self._labels.index(state[:2])
 
     def at(self, length: float) -> Linearised:
         """The eigenproblem for a stem of this length."""
@@ -91,12 +91,13 @@ class Window:
 
     def escape_rate(self, state: CapState) -> float:
         """The golden-rule rate of the cap state at the centre, if the stem has no end."""
-        cap, column = self.matching.cap, self.row(state) - len(self._value)
-        others = np.delete(self._couplings, column, axis=1)
-        response = (
-            cap.response(self.centre, self.half_width)[0]
-            + others / (self.centre - np.delete(self._energies, column)) @ others.T
-            + self.matching.stem.endless_response(self.centre)
-        )
-        coupling = self._couplings[:, column]
-        return float(2 * (coupling @ np.linalg.solve(response, coupling)).imag)
+        hamiltonian, labels = self.opened()
+        own = labels.index(state[:2])
+        return float(-2 * (1 / np.linalg.inv(hamiltonian)[own, own]).imag)
+
+    def opened(self) -> tuple[Complexes, list[tuple[int, int]]]:
+        """H − centre for the window's cap states if the stem has no end, and their (m, n)."""
+        response = self.matching.cap.response(self.centre, self.half_width)[0]
+        outgoing = response + self.matching.stem.endless_response(self.centre)
+        self_energy = -self._couplings.T @ np.linalg.solve(outgoing, self._couplings)
+        return np.diag(self._energies - self.centre) + self_energy, self._labels
