@@ -12,13 +12,14 @@ from made_up import TIMES
 from pytest import approx
 
 import flooding
-from flooding import master, two_level
+from flooding import master, theory, two_level
 from flooding_book.studies import (
     complete,
     matrices,
     mushroom,
     paper,
     replication,
+    sizes,
     standard_map,
     sweep,
     verdicts,
@@ -141,6 +142,32 @@ def test_a_distorted_coupling_fails_the_central_claim(name, rng):
     tori = made_up_sweep(lambda h, M, v: rng.lognormal(0, 0.05))
     assert joint_verdict(central_claims(tori)) == "reproduced"
     assert joint_verdict(central_claims(tori, DISTORTIONS[name](tori))) == "differs"
+
+
+def on_the_ladder(M, factors):
+    """A system's tori, at these factors times the ladder. The outermost is coupled strongly."""
+    rates, N = np.geomspace(1e-7, 1e-2, len(factors)), 20 * M + 1
+    weights = theory.ladder(rates, M, N - M * len(rates)) * factors
+    return [
+        Torus(N, M, m, 0.4 if rate > 0.009 else 0.2, 0, weight, 0, 0, 0, "", rate)
+        for m, (rate, weight) in enumerate(zip(rates, weights, strict=True))
+    ]
+
+
+@pytest.mark.parametrize(
+    "M, expected", [(31, [1, 1, 1, 0]), (5, [1, 1, 1, 0]), (13, [1, 1, 0, 0]), (10, [0, 0, 0, 0])]
+)
+def test_which_tori_coincide(M, expected):
+    # The island turns by 0.1931 a kick: 5.99, 0.97, 2.51 and 1.93 turns in M kicks.
+    assert sizes.coincides(on_the_ladder(M, [1] * 4)).tolist() == expected
+
+
+def test_the_effect_of_coinciding_has_the_error_of_systems():
+    logs = {31: [-0.3, -0.3, 5], 57: [-0.1, -0.1, 5], 10: [0.1, 0.1, 5], 16: [0.1, 0.1, 5]}
+    tori = [torus for M, row in logs.items() for torus in on_the_ladder(M, np.exp(row))]
+    tori += [replace(torus, left_out="noise") for torus in on_the_ladder(26, [9, 9])]
+    assert np.log(sizes.over_ladder(tori))[:12] == approx(np.ravel(list(logs.values())))
+    assert pair(sizes.coincidence_effect(tori)) == approx((-0.3, np.sqrt(3 / 4 * 0.02)))
 
 
 def test_the_sweeps_claims(monkeypatch):

@@ -9,14 +9,22 @@ from flooding import two_level
 from flooding._types import Integers, Reals
 from flooding.estimate import Estimate, jackknife
 
+from .. import sizes, sweep
 from ..matrices import ModelCurve
-from ..tori import WEAK_COUPLING, Torus, column
+from ..sizes import SENSITIVE as SENSITIVE
+from ..tori import WEAK_COUPLING, Torus, column, couplings_by_opening, plotted
 from ..verdicts import AGREEMENT, HEIGHT, Claim, Test, below, measured, near, over_openings, scatter
 
 CENTRAL = "scatter of f∞ about the random-matrix curve, relative rms"
 SWEEP = "h ≈ 1/10 to 1/40, M = 1 to 17 711"
-# Up to here f∞ grows at least as fast as √v_eff. Near f∞ = 1, any coupling would fit.
-SENSITIVE = 0.3
+
+
+def measurements() -> tuple[list[Torus], Reals]:
+    """The tori that decide the claim, and their v_eff for each opening: the sweep and `sizes`."""
+    added = [torus for torus in sizes.tori() if torus.M in sizes.CELLS]
+    tori = plotted([*sweep.tori(), *added])
+    records = [study.load(run) for study in (sweep.STUDY, sizes.STUDY) for run in study.runs]
+    return tori, couplings_by_opening(tori, records)
 
 
 def claims(tori: Sequence[Torus], couplings: Reals, model: ModelCurve) -> list[Claim]:
@@ -32,8 +40,8 @@ def claims(tori: Sequence[Torus], couplings: Reals, model: ModelCurve) -> list[C
         return over_openings([_least_squares(terms(x), y, systems)[index] for x, y in logs])
 
     # Each size runs over a range of 1, so its coefficient is the change from end to end.
-    sizes = [np.log(x[used]) / np.ptp(np.log(x)) for x in (M, M / N)]
-    with_M, with_h = (fitted(lambda log_v: [*sizes, log_v, log_v**0], n) for n in (0, 1))
+    scales = [np.log(x[used]) / np.ptp(np.log(x)) for x in (M, M / N)]
+    with_M, with_h = (fitted(lambda log_v: [*scales, log_v, log_v**0], n) for n in (0, 1))
     height = fitted(lambda log_v: [log_v**0], 0)
     height = measured(height.value, np.hypot(height.error, _noise(model, couplings[1, used])))
     ours = f"same, {used.sum()} tori with v_eff < {SENSITIVE}"

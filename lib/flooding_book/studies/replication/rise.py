@@ -12,7 +12,7 @@ from flooding.maps import DesignedMap
 from flooding.maps.designed import TILT
 
 from ...rounding import number
-from .. import paper, sweep
+from .. import paper, sizes, sweep
 from ..curves import stored_curve
 from ..tori import column, stored_tori
 from ..verdicts import (
@@ -43,11 +43,7 @@ def _system() -> list[Claim]:
     strip = np.linspace(0, 0.5, 1001)
     velocities = [np.mean(system.step(0 * strip, sign * strip)[0]) for sign in (1, -1)]
     # The slope p/q of an eigenvector of the linearised map is ic.
-    offsets, centre = 1e-6 * np.eye(2), np.array(system.island.centre)[:, None]
-    jacobian = (
-        np.subtract(system.step(*(centre + offsets)), system.step(*(centre - offsets))) / 2e-6
-    )
-    q, p = np.linalg.eig(jacobian)[1]
+    q, p = np.linalg.eig(sizes.linearised_map())[1]
     tilt_gap = np.abs(-1j * p / q / TILT - 1).min()
     runs = [
         single_run(system, MomentumEigenstate(-0.25), np.arange(3000), phase).regular[:, 0]

@@ -1,0 +1,96 @@
+"""The designed map on 2 to 81 cells, where the paper's sweep has only M = 13."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flooding import theory
+from flooding._types import Reals
+from flooding.dynamics.ensemble import PLATEAU_REPLICAS, log_times
+from flooding.estimate import Estimate, jackknife
+from flooding.maps import DesignedMap
+
+from .curves import plan_curve
+from .running import Plan, Study
+from .tori import Torus, column, stored_tori
+
+CELLS = (2, 3, 5, 7, 10, 16, 24, 36, 55, 81)
+# Chosen because the levels of neighbouring tori coincide there, so the central test omits them.
+COINCIDING_CELLS = (26, 31, 57)
+SYSTEMS = {
+    f"h{h}-M{M}": (h, M)
+    for M in sorted(CELLS + COINCIDING_CELLS)
+    for h in (10, 20, 30)
+    if h < 30 or M <= 24
+}
+# Two ladders of levels coincide if they are closer than this part of their spacing.
+_CLOSE = 0.05
+# Up to here f∞ grows at least as fast as √v_eff. Near f∞ = 1, any coupling would fit.
+SENSITIVE = 0.3
+
+
+def _system(inverse_h: int, M: int) -> DesignedMap:
+    """The system on M cells whose h is nearest to that of the sweep's large systems."""
+    ideal = M * (inverse_h - 1 + (math.sqrt(5) - 1) / 2)
+    allowed = (N for N in range(1, 2 * M * inverse_h) if math.gcd(N, M) == 1)
+    return DesignedMap(min(allowed, key=lambda N: abs(N - ideal)), M)
+
+
+def _plan(run: str) -> Plan:
+    system = _system(*SYSTEMS[run])
+    # Every size then has about equally many regular levels in all.
+    samples = PLATEAU_REPLICAS * max(1, round(80 / system.M))
+    return plan_curve(system, log_times(10**4, 12), samples, method="diagonalise", plateau=True)
+
+
+STUDY = Study("sizes", "Fig. 6: designed maps on 2 to 81 cells", tuple(SYSTEMS), _plan)
+
+
+def tori(directory: str | Path | None = None) -> list[Torus]:
+    """Every torus of every system, plotted or not. The runs have too few times for a good t_sat."""
+    return [torus for run in SYSTEMS for torus in stored_tori(STUDY.load(run, directory))]
+
+
+def over_ladder(tori: Sequence[Torus]) -> Reals:
+    """Each plateau over the ladder's. `tori` has to hold all tori of its systems."""
+    ratios = column(tori, "weight")
+    for N, M in {(torus.N, torus.M) for torus in tori}:
+        own = (column(tori, "N") == N) & (column(tori, "M") == M)
+        ratios[own] /= theory.ladder(column(tori, "rate")[own], M, N - M * int(own.sum()))
+    return ratios
+
+
+def linearised_map() -> Reals:
+    """The designed map's Jacobian at the centre of its island."""
+    system = DesignedMap(N=20)
+    offsets, centre = 1e-6 * np.eye(2), np.array(system.island.centre)[:, None]
+    return np.subtract(system.step(*(centre + offsets)), system.step(*(centre - offsets))) / 2e-6
+
+
+def coincides(tori: Sequence[Torus]) -> NDArray[np.bool_]:
+    """Whether each torus's M levels meet those of the next torus outwards, or the next but one."""
+    turn = np.arccos(np.trace(linearised_map()) / 2) / (2 * np.pi)
+    present = {(torus.N, torus.M, torus.m) for torus in tori}
+
+    def meets(torus: Torus, d: int) -> bool:
+        shift = d * torus.M * turn
+        return abs(shift - round(shift)) < _CLOSE and (torus.N, torus.M, torus.m + d) in present
+
+    return np.array([meets(torus, 1) or meets(torus, 2) for torus in tori])
+
+
+def coincidence_effect(tori: Sequence[Torus]) -> Estimate:
+    """The mean of ln(measured/ladder) of the tori that coincide, less that of the others.
+
+    It takes the plotted tori below `SENSITIVE`, and its error leaves out one system at a time. The
+    guess that coinciding tori flood less passes if the value is below −2 errors.
+    """
+    logs, meeting = np.log(over_ladder(tori)), coincides(tori)
+    used = (column(tori, "left_out") == "") & (column(tori, "v_eff") < SENSITIVE)
+    terms = np.transpose([logs * meeting, meeting, logs * ~meeting, ~meeting])[used]
+    systems = np.transpose([column(tori, "N"), column(tori, "M")])[used]
+    sums = [terms[(systems == one).all(axis=1)].sum(axis=0) for one in np.unique(systems, axis=0)]
+    return jackknife(np.array(sums), lambda mean: mean[0] / mean[1] - mean[2] / mean[3])
