@@ -17,7 +17,7 @@ LAYER_OF = {
     name: layer
     for layer, names in enumerate(
         [
-            "_aliases _checks _types _version estimate jobs plotting propagation quadrature",
+            "_aliases _checks _doubt _types _version estimate jobs plotting propagation quadrature",
             "master rmt scaling theory two_level",
             "billiard maps",
             "dynamics",

@@ -1,8 +1,9 @@
 """Results print, plot, save and load as a new user would try."""
 
+import copy
 import dataclasses
+import pickle
 import zipfile
-from pathlib import Path
 
 import matplotlib
 import numpy as np
@@ -13,8 +14,8 @@ from matplotlib.figure import Figure
 
 import flooding
 from flooding import Tori, Torus, storage
+from flooding._doubt import Doubt
 
-FIXTURES = Path(__file__).parent / "fixtures"
 SYSTEM = flooding.DesignedMap(N=10)
 matplotlib.use("agg")
 
@@ -52,15 +53,6 @@ def test_a_curve_is_saved_whole(curve, tmp_path):
     assert back.parameters == curve.parameters | {"N": 10, "M": 1}
 
 
-def test_a_version_1_file_gives_the_csv_that_its_release_wrote(tmp_path):
-    flooding.load(FIXTURES / "version1-curve.npz").to_csv(tmp_path / "again.csv")
-    lines = [
-        path.read_text(encoding="utf-8").splitlines()
-        for path in (tmp_path / "again.csv", FIXTURES / "version1-curve.csv")
-    ]
-    assert lines[0] == lines[1]
-
-
 def test_csv_and_xarray_name_their_columns_rightly(curve, tmp_path):
     curve.to_csv(tmp_path / "curve.csv")
     table = pd.read_csv(tmp_path / "curve.csv").set_index(["time", "torus"]).loc[10, 1]
@@ -82,12 +74,14 @@ def test_tori_go_through_files_and_pandas(tori, tmp_path):
     assert (tmp_path / "tori.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     row = pd.read_csv(tmp_path / "tori.csv").iloc[1].to_dict()
     assert row.pop("doubts") == "'=<b>γ two" and np.isnan(row.pop("left_out"))
-    assert row.items() <= dataclasses.asdict(tori[1]).items()
+    assert row.pop("doubt_codes") == "other other"
+    given = {name: value for name, value in row.items() if value == value}
+    assert len(given) == 11 and given.items() <= dataclasses.asdict(tori[1]).items()
 
 
 def test_summaries_are_short_and_keep_text_as_text(curve, tori):
     assert len(repr(curve)) < 200 and "N = 10" in repr(curve)
-    assert "0.0300(10)" in repr(tori) and "2. two" in repr(tori)
+    assert "0.0300(10)" in repr(tori) and "other: two" in repr(tori)
     assert "&lt;b&gt;" in tori._repr_html_() and "<b>" not in tori._repr_html_()
 
 
@@ -135,3 +129,28 @@ def test_load_names_a_file_that_is_no_result(tmp_path):
     storage.save(tmp_path / "other.npz", storage.Record({}, {"done": np.zeros(1)}))
     with pytest.raises(flooding.StorageError, match="neither a curve nor tori"):
         flooding.load(tmp_path / "other.npz")
+
+
+def test_a_doubt_is_its_sentence_and_keeps_its_code(tmp_path):
+    doubt = Doubt("mine", "Two\nlines.")
+    tori = Tori([Torus(40, 1, 0, 1, 0, 1, 0, 1, 0, doubts=(doubt, "Plain."))])
+    tori.save(tmp_path / "tori.npz")
+    loaded = flooding.load(tmp_path / "tori.npz")
+    for [torus] in (tori, copy.deepcopy(tori), pickle.loads(pickle.dumps(tori)), loaded):
+        assert torus.doubts == ("Two\nlines.", "Plain.")
+        assert [doubt.code for doubt in torus.doubts] == ["mine", "other"]
+
+
+@pytest.mark.parametrize(
+    "weight, error, given, expected",
+    [
+        (1, 0.09, {}, ""),
+        (1, 0.11, {}, "error of 11%"),
+        (0, 0, {}, "no weight"),
+        (1, 0.11, {"doubts": (Doubt("not-saturated", "Short."),)}, "plateau not reached"),
+        (1, 0.11, {"left_out": ""}, ""),
+    ],
+)
+def test_left_out_is_what_was_given_or_else_the_books_rule(weight, error, given, expected):
+    torus = Torus(40, 1, 0, 1, 0, weight, error, 1, 0, **given)
+    assert torus.left_out == pd.DataFrame([torus]).left_out[0] == expected

@@ -1,10 +1,11 @@
-"""Import paths of earlier releases, which lead to the modules that have moved."""
+"""What earlier releases offered here, and has since moved. No other module knows of the book."""
 
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 from types import ModuleType
+from typing import Any
 
 MOVED = {
     "flooding.billiard.quadrature": "flooding.quadrature",
@@ -14,6 +15,26 @@ MOVED = {
     "flooding.rounding": "flooding_book.rounding",
     "flooding.studies": "flooding_book.studies",
 }
+
+
+def left_out(weight: float, error: float, saturated: bool) -> str:
+    """Why the book's rule for plotting leaves a plateau out, or an empty string."""
+    return str(import_module("flooding_book._plotted").left_out(weight, error, saturated))
+
+
+class LeftOut:
+    """The field `Torus.left_out`: what was given, or else the answer of the book's rule."""
+
+    def __get__(self, torus: Any, owner: object = None) -> str:
+        if torus is None:
+            return None  # type: ignore[return-value]  # The field's default.
+        if (given := vars(torus)["left_out"]) is not None:
+            return str(given)
+        saturated = all(doubt.code != "not-saturated" for doubt in torus.doubts)
+        return left_out(torus.weight, torus.error, saturated)
+
+    def __set__(self, torus: object, given: str | None) -> None:
+        vars(torus)["left_out"] = given
 
 
 class Finder:
