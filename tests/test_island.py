@@ -66,6 +66,21 @@ def test_the_last_tori_are_found_beyond_a_wide_chain():
     assert abs(p).max() < 0.5
 
 
+@pytest.mark.filterwarnings("ignore::flooding.IslandWarning")
+@pytest.mark.parametrize(
+    "K, second_harmonic", [(2.29, 0), (2.3, 0), (3.1, 0.1)], ids=["2.29", "2.3", "ratchet"]
+)
+def test_an_island_that_is_mostly_one_chain_has_a_basis(K, second_harmonic):
+    def potential(q):
+        return (K * np.cos(TURN * q) + second_harmonic * np.sin(2 * TURN * q)) / TURN**2
+
+    system = KickedMap(60, free, potential, (0.5, 0))
+    states = flooding.regular_states(system, 0.2)[:, 0]
+    assert states.conj() @ states.T == pytest.approx(np.eye(system.m_max), abs=1e-4)
+    lost = 1 - abs(np.vecdot(states, states @ system.unitary(0.2).T)) ** 2
+    assert system.m_max >= 4 and lost[0] < 2e-3 and lost.max() < 0.1
+
+
 def test_states_of_a_large_thin_island_stay_on_it():
     with pytest.warns(IslandWarning, match="resonance chain"):
         system = StandardMap(400, 3.9)

@@ -21,7 +21,7 @@ from .island import (
     tori_among,
 )
 
-FITTED_TORI = 48
+FITTED_TORI, _FEWEST_TORI = 48, 6
 # Orbits within the border, enlarged by this factor, may cling to it and pass for regular.
 CLINGING = 1.05
 
@@ -42,16 +42,30 @@ def survey(T: TorusFunction, V: TorusFunction, centre: tuple[float, float]) -> S
         return q, p - V.quick_slope(q)
 
     island = measure_island(step, centre)
-    border_q, border_p = island.border - np.array(centre)[:, None]
-    radius = border_q[np.abs(np.arctan2(border_p, border_q)).argmin()]
-    radii = radius * np.sqrt(np.arange(1, FITTED_TORI + 1) / FITTED_TORI)
-    # The fit needs its tori covered more evenly than an area does.
-    found = tori_among(step, centre, ray_orbits(step, centre, radii, 1000), widest=0.06)
-    tori = np.array([torus for _, torus in found])
-    if len(tori) < FITTED_TORI / 8:
-        raise ValueError("the island is broken up by resonance chains: too few tori to fit")
+    found = _tori(step, island, FITTED_TORI)
+    if len(found) < _FEWEST_TORI:
+        # A wide chain has swallowed most starts. Closer ones find the tori on either side of it,
+        # and the border is a torus too, however thin the shell that it belongs to.
+        border = island.border - np.array(centre)[:, None]
+        found = [*_tori(step, island, 8 * FITTED_TORI), border[:, ::2]]
+    if len(found) < _FEWEST_TORI:
+        raise ValueError(
+            f"the island at {centre} has no sharp edge: chains and chaotic layers run through it, "
+            "and leave too few tori to fit. Change the kick's strength, or give flooding.Floquet "
+            "regular states of your own."
+        )
+    tori = np.array(found)
     areas = np.array([enclosed_area(torus) for torus in tori])
     return Survey(island, tori[:, :, ::5].copy(), areas, *_outside(step, island))
+
+
+def _tori(step: Step, island: Island, starts: int) -> list[Reals]:
+    """The tori among orbits that start at even steps in area, up to the border."""
+    q, p = island.border - np.array(island.centre)[:, None]
+    radii = q[np.abs(np.arctan2(p, q)).argmin()] * np.sqrt(np.arange(1, starts + 1) / starts)
+    orbits = ray_orbits(step, island.centre, radii, 1000)
+    # The fit needs its tori covered more evenly than an area does.
+    return [torus for _, torus in tori_among(step, island.centre, orbits, widest=0.06)]
 
 
 def _outside(step: Step, island: Island) -> tuple[float, float, tuple[float, float]]:
