@@ -33,3 +33,8 @@ def test_every_released_sentence_gets_its_code(tmp_path):
         assert [doubt.code for doubt in torus.doubts] == codes.split()
         assert torus.left_out == "as given"
         assert np.isnan([torus.predicted, torus.rate_low, torus.v_high]).all()
+
+
+def test_released_rows_find_their_part_by_its_size():
+    labelled = flooding.load(FIXTURES / "released-tori.npz").to_xarray()
+    assert labelled.samples.values.tolist() == [4, 4, 4, 16, 16]

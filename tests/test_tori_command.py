@@ -1,8 +1,12 @@
+import io
+import sys
+
 import pandas as pd
 import pytest
 
 import flooding
 from flooding_book import cli
+from flooding_book.system_file import read_system
 
 MAP = "import flooding\n# γ\n{} = flooding.DesignedMap(10)\n"
 
@@ -33,9 +37,10 @@ def test_a_file_gives_its_map(tmp_path, name, encoding):
     "content, cause",
     [
         (None, "no file"),
-        (b"x = 1", "defines 0 maps"),
+        (b"x = 1", "defines 0 systems"),
         (b"x = 1\n1 / 0", "line 2: ZeroDivisionError"),
         (b"def f(:", "SyntaxError"),
+        (b"def main(): system = 1\nif __name__ == '__main__': main()", "outside any function"),
         (b"raise SystemExit", "SystemExit"),
         (MAP.format("system").encode("utf-16"), "UTF-16"),
     ],
@@ -55,3 +60,35 @@ def test_a_curve_from_too_few_samples_says_so(tmp_path, capsys):
 
 def test_the_standard_map_needs_its_size(tmp_path, capsys):
     assert run(tmp_path, "--K", 2.9) == 1 and "--N" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "above, guarded",
+    [
+        ("", "system = DesignedMap(10)"),
+        ("", "mine = DesignedMap(10)"),
+        ("other = DesignedMap(20)", "system = DesignedMap(10)"),
+        ("system = DesignedMap(10)", "raise RuntimeError('a long run')"),
+        ("mine = DesignedMap(10)", "raise RuntimeError('a long run')"),
+        ("argparse.ArgumentParser().parse_args()", "system = DesignedMap(10 * len(sys.argv))"),
+    ],
+)
+def test_a_file_has_its_own_arguments_and_main_block(tmp_path, monkeypatch, above, guarded):
+    monkeypatch.setattr(sys, "argv", ["flooding", "tori", "--bloch"])
+    lines = ["import argparse, sys", "from flooding import DesignedMap", above]
+    lines += ["if __name__ == '__main__':", f"    {guarded}"]
+    (tmp_path / "map.py").write_text("\n".join(lines), encoding="utf-8")
+    assert read_system(tmp_path / "map.py").N == 10 and sys.argv == ["flooding", "tori", "--bloch"]
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_the_commands_print_on_any_console(tmp_path, monkeypatch, encoding):
+    console = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
+    monkeypatch.setattr(sys, "stdout", console), monkeypatch.setattr(sys, "stderr", console)
+    for command in ("list", "run", "curve", "tori"):
+        with pytest.raises(SystemExit, match="0"):
+            cli.main([command, "--help"])
+    (tmp_path / "γ.py").write_text(MAP.format("system"), encoding="utf-8")
+    assert run(tmp_path, tmp_path / "γ.py") == 0
+    assert run(tmp_path, tmp_path / "τ.py") == 1
+    assert all(text in console.buffer.getvalue() for text in (b"tori-gamma-N10", b"tau.py"))

@@ -36,6 +36,9 @@ class Doubt(str):
     def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
         return self.code, str(self)
 
+    def __repr__(self) -> str:
+        return ascii(str(self))
+
 
 def stored_code(sentence: str) -> str:
     """The code of a sentence from a file that holds none."""

@@ -9,7 +9,17 @@ from pathlib import Path
 
 _ROOT = Path(__file__).parent
 # These take finished results, or hold no numerics.
-_APART = ("__init__", "__main__", "_aliases", "_version", "plotting", "results", "tables")
+_APART = (
+    "__init__",
+    "__main__",
+    "_aliases",
+    "_labels",
+    "_text",
+    "_version",
+    "plotting",
+    "results",
+    "tables",
+)
 # Read at import: the files may be edited later, while the code that was loaded keeps running.
 _NUMERICS = [
     path.read_bytes()

@@ -74,7 +74,7 @@ class Ledger:
             "source code": _source.digest({type(job) for job in batch.jobs}),
             "parts": [job.parts for job in batch.jobs],
         }
-        if batch.checkpoint.exists():
+        if os.path.exists(os.path.expanduser(batch.checkpoint)):
             self._restore(storage.load_matching(batch.checkpoint, self._identity))
         else:
             self.save()  # Finds a place that cannot be written before the work starts.

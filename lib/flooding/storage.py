@@ -44,6 +44,7 @@ def fingerprint(arrays: Arrays) -> str:
 @contextmanager
 def atomic_write(path: Path) -> Iterator[BinaryIO]:
     """Write a file so that `path` holds its old content or all of the new, whatever happens."""
+    path = Path(os.path.expanduser(path))
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(path.name + ".partial")
     try:
@@ -74,7 +75,7 @@ def save(path: str | Path, record: Record) -> None:
 
 def load(path: str | Path) -> Record:
     """Read a stored result or a checkpoint; raise `StorageError` if it cannot be trusted."""
-    with Path(path).open("rb") as file:
+    with open(os.path.expanduser(path), "rb") as file:
         if not zipfile.is_zipfile(file):
             raise StorageError(
                 f"{path} is damaged, or is not a .npz file of this package. It was left as it is."
@@ -142,4 +143,4 @@ def _damaged(path: str | Path, cause: str) -> str:
 
 def _brief(value: object) -> str:
     text = repr(value)
-    return text if len(text) < 70 else f"{text[:40]}…{text[-25:]}"
+    return text if len(text) < 70 else f"{text[:40]}...{text[-25:]}"

@@ -1,6 +1,7 @@
 """The command line: `flooding list`, `run`, `curve` and `tori`."""
 
 import argparse
+import codecs
 import io
 import multiprocessing
 import os
@@ -11,9 +12,11 @@ import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from flooding import _checks, measure_tori, storage
+from flooding._text import in_ascii
 from flooding._version import __version__
 from flooding.dynamics import sampling
 from flooding.dynamics.ensemble import MOST_TIMES, choose_method, curve_doubts, log_times
@@ -46,8 +49,10 @@ _RESUME = (
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # Not every code page has Greek letters.
+    codecs.register_error("flooding", _spell_out)  # Not every code page has Greek letters.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="flooding")
     options = _parser().parse_args(arguments)
     try:
         _check_limits(options)
@@ -68,6 +73,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         message = str(error)
     print(f"flooding: {message}", file=sys.stderr)
     return 1
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return in_ascii(error.object[error.start : error.end]), error.end
+
+
+def _path(text: str) -> Path:
+    """A shell leaves the ~ of --out=~/runs as it is, and Windows leaves every one."""
+    return Path(os.path.expanduser(text))
 
 
 def _check_limits(options: argparse.Namespace) -> None:
@@ -106,9 +121,9 @@ def _parser() -> argparse.ArgumentParser:
     curve.add_argument("--precision", choices=("double", "single"), default="double")
     curve.set_defaults(action=_curve)
 
-    tori = commands.add_parser("tori", help="write a map's table of tori, and plot their plateaus")
+    tori = commands.add_parser("tori", help="tabulate and plot measured and predicted plateaus")
     which = tori.add_mutually_exclusive_group(required=True)
-    which.add_argument("file", nargs="?", type=Path, help="a Python file that defines `system`")
+    which.add_argument("file", nargs="?", type=_path, help="a Python file that defines `system`")
     which.add_argument("--K", type=float, help="kick strength of the standard map")
     tori.add_argument("--N", type=int, help="number of states of the standard map")
     tori.add_argument("--bloch", action="store_true", help="do not vary the sea")
@@ -117,7 +132,7 @@ def _parser() -> argparse.ArgumentParser:
     tori.set_defaults(action=_tori)
 
     for command in (run, curve, tori):
-        command.add_argument("--out", type=Path, default=Path("runs"), help="(default: runs)")
+        command.add_argument("--out", type=_path, default=Path("runs"), help="(default: runs)")
     for command in (run, curve):
         command.add_argument("--workers", type=int, help="processes, each on one core")
     return parser
@@ -183,7 +198,7 @@ def _write_curve(path: Path, system: DesignedMap) -> None:
     from .plots import curves  # Matplotlib is slow to import, and most commands do without it.
 
     record = storage.load(path)
-    curve = stored_curve(record)
+    curve = replace(stored_curve(record), parameters=record.metadata["parameters"])
     curve.to_csv(path.with_suffix(".csv"))
     with storage.atomic_write(path.with_suffix(".png")) as file:
         curves.flooding(system, curve, record.arrays["rates"][1]).savefig(
@@ -214,7 +229,7 @@ def _tori(options: argparse.Namespace) -> None:
     checkpoint.unlink()
     tori.to_csv(path.with_suffix(".csv"))
     figure = Figure(layout="constrained")
-    tori.plot(figure.subplots(), label=ensemble)
+    tori.plot(figure.subplots(), label=ensemble, predicted=True)
     with storage.atomic_write(path.with_suffix(".png")) as file:
         figure.savefig(file, format="png", dpi=150)
     print(system, tori, *map(path.with_suffix, (".csv", ".png", ".npz")), sep="\n")

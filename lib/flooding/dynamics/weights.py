@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks, storage, tables
+from .._labels import dataset, labels_of
 from .._types import Arrays, Integers, Reals, Sizes
 from .._version import __version__
 from ..estimate import Estimate, HandsOutCopies, jackknife, with_error
@@ -53,7 +54,7 @@ class FloodingCurve(HandsOutCopies):
     Attributes
     ----------
     times
-        As they were asked for.
+        In kicks, as they were asked for.
     regular, regular_error
         P_m(t), the mean weight on torus m in all cells, and its standard error.
     flooding, error
@@ -61,7 +62,8 @@ class FloodingCurve(HandsOutCopies):
     replicas
         Independent estimates of `regular`, with shape (replica, time, torus).
     parameters
-        How the curve was made: the system, samples, seed and method.
+        How the curve was made: the system, samples, seed and method. Curves with the same
+        numbers are equal, whatever their parameters.
     """
 
     times: Integers
@@ -70,15 +72,26 @@ class FloodingCurve(HandsOutCopies):
     n_chaotic: int
     parameters: dict[str, Any] = field(default_factory=dict)
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, FloodingCurve):
+            return NotImplemented
+        names = "times", "replicas", "M", "n_chaotic"
+        return all(np.array_equal(getattr(self, x), getattr(other, x), True) for x in names)
+
+    def __hash__(self) -> int:
+        return hash((self.replicas.shape, self.M, self.n_chaotic))
+
     def __repr__(self) -> str:
         last, tori = self.times.argmax(), self.replicas.shape[-1]
         values = [
             with_error(*pair) for pair in zip(self.flooding[last], self.error[last], strict=True)
         ]
+        if tori > 8:
+            values[4:-3] = ["..."]
         return (
             f"FloodingCurve: N = {self._size}, M = {self.M}, {tori} tori, "
-            f"{len(self.times)} times from {self.times.min()} to {self.times[last]}\n"
-            f"last f_m: {', '.join(values if tori <= 8 else [*values[:4], '…', *values[-3:]])}"
+            f"{len(self.times)} times from {self.times.min()} to {self.times[last]} kicks\n"
+            f"last flooding weights: {', '.join(values)}"
         )
 
     @property
@@ -101,39 +114,47 @@ class FloodingCurve(HandsOutCopies):
     def error(self) -> Reals:
         return self._flooding.error
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw f_m(t) on `ax`, or on a new figure, and return the axes."""
+    def plot(self, ax: "Axes | None" = None, predicted: ArrayLike | None = None) -> "Axes":
+        """Draw f_m(t) on `ax`, or on a new figure, and return the axes.
+
+        `predicted`, from ``flooding.predict(system, curve.times)``, adds dashed lines.
+        """
         from .. import plotting
 
-        return plotting.curves(ax, self.times, self.flooding, self.error)
+        return plotting.curves(ax, self.times, self.flooding, self.error, predicted)
 
     def save(self, path: str | Path) -> None:
         """Write the whole curve to a file that `flooding.load` opens."""
-        parameters = self.parameters | {"N": self._size, "M": int(self.M)}
-        metadata = {"parameters": parameters, "code_version": __version__}
+        metadata = {"parameters": self._parameters, "code_version": __version__}
         arrays: Arrays = {"times": self.times, "replicas": self.replicas}
         storage.save(path, storage.Record(metadata, arrays))
 
     def to_xarray(self) -> "xarray.Dataset":
-        """The columns of `to_csv`, with the coordinates time and torus. Needs xarray."""
-        try:
-            import xarray
-        except ImportError as error:
-            raise ImportError("to_xarray needs the extra xarray: pip install xarray") from error
-        return xarray.Dataset(
+        """The columns of `to_csv`, over the coordinates time and torus. Needs xarray."""
+        time = "time", self.times, {"units": "kicks"}
+        return dataset(
             {name: (("time", "torus"), values) for name, values in self._columns().items()},
-            {"time": self.times, "torus": np.arange(self.replicas.shape[-1])},
+            self._labels() | {"time": time, "torus": np.arange(self.replicas.shape[-1])},
             {"N": self._size, "M": self.M, "n_chaotic": self.n_chaotic},
         )
 
     def to_csv(self, path: str | Path) -> None:
-        """Write one row for each time and torus."""
-        columns, times = self._columns(), self.times
+        """Write one row for each time and torus, which ends with the parameters."""
+        columns, times, labels = self._columns(), self.times, self._labels()
+        cells = [tables.inert(x) if isinstance(x, str) else x for x in labels.values()]
         rows = (
-            [times[row], m, *(f"{column[row, m]:.6g}" for column in columns.values())]
+            [times[row], m, *(f"{column[row, m]:.6g}" for column in columns.values()), *cells]
             for row, m in np.ndindex(self.flooding.shape)
         )
-        tables.write_csv(path, ["time", "torus", *columns], rows)
+        tables.write_csv(path, ["time", "torus", *columns, *map(tables.inert, labels)], rows)
+
+    @property
+    def _parameters(self) -> dict[str, Any]:
+        return self.parameters | {"N": self._size, "M": int(self.M)}
+
+    def _labels(self) -> dict[str, Any]:
+        known = [self.parameters and self._parameters]
+        return {name: cell for name, [cell] in labels_of(known).items()}
 
     def _columns(self) -> dict[str, Reals]:
         return {

@@ -17,7 +17,7 @@ def load(path: str | Path) -> FloodingCurve | Tori:
     record = storage.load(path)
     arrays, parameters = record.arrays, record.metadata.get("parameters", {})
     if {"times", "replicas"} <= arrays.keys():
-        replicas, M = np.asarray(arrays["replicas"], float), parameters["M"]
+        replicas, M = np.asarray(arrays["replicas"], float), parameters.get("M", 1)
         n_chaotic = parameters["N"] - M * replicas.shape[-1]
         return FloodingCurve(arrays["times"], replicas, M, n_chaotic, parameters)
     if "doubts" in arrays:

@@ -1,22 +1,26 @@
 """Points on the universal curve."""
 
 import html
+import json
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import numpy as np
 
 from .. import storage, tables, theory, two_level
 from .._aliases import LeftOut
 from .._doubt import Doubt, stored_code
+from .._labels import as_array, as_json, dataset, labels_of
+from .._text import in_ascii
 from .._version import __version__
 from ..estimate import with_error
 
 if TYPE_CHECKING:
+    import xarray
     from matplotlib.axes import Axes
 
 
@@ -41,6 +45,8 @@ class Torus:
         None looks at the law.
     left_out
         Why the book's rule for plotting would leave it out, or an empty string.
+    source
+        The system and the settings, as JSON. It alone does not count for equality.
     """
 
     N: int
@@ -61,6 +67,7 @@ class Torus:
     rate_high: float = math.nan
     v_low: float = math.nan
     v_high: float = math.nan
+    source: str = field(default="", repr=False, compare=False)
 
     def __post_init__(self) -> None:
         coded = tuple(Doubt(getattr(doubt, "code", "other"), doubt) for doubt in self.doubts)
@@ -74,7 +81,7 @@ class Torus:
 
     def _key(self) -> tuple[object, ...]:
         """The fields, with NaN equal to NaN."""
-        values = (getattr(self, field.name) for field in fields(self) if field.compare)
+        values = (getattr(self, one.name) for one in fields(self) if one.compare)
         return tuple(value if value == value else None for value in values)
 
     @property
@@ -83,62 +90,99 @@ class Torus:
         return self.weight / float(two_level.asymptotic_weight(self.v_eff))
 
 
-FIELDS = [field.name for field in fields(Torus)]
-HEADER = ["N", "M", "m", "rate", "v_eff", "plateau", "predicted", "t_sat/τ_H", "doubts"]
+FIELDS = [one.name for one in fields(Torus)]
+HEADER = ["N", "M", "m", "rate/kick", "v_eff", "plateau", "predicted", "t_sat/τ_H", "doubts"]
+
+
+def _with_source(torus: Torus, parts: list[dict[str, Any]]) -> Torus:
+    """`torus`, which learns its source if just one of `parts` has its size."""
+    size = torus.N, torus.M
+    fitting = {as_json(p) for p in parts if (p.get("N", torus.N), p.get("M", torus.M)) == size}
+    if torus.source or len(fitting) != 1:
+        return torus
+    return replace(torus, source=fitting.pop(), left_out=vars(torus)["left_out"])  # Still unasked.
 
 
 class Tori(list[Torus]):
     """A list of `Torus` that shows as a table, and that `pandas.DataFrame` takes.
 
-    Join those of several systems with ``+``. `parameters` says how each part was made.
+    Join those of several systems with ``+``. `parameters` says how each part was made. Each torus
+    carries its own, so ``Tori(sorted(tori, key=...))`` or ``Tori(filter(...))`` loses nothing.
     """
 
     def __init__(
         self, tori: Iterable[Torus] = (), parameters: Iterable[dict[str, Any]] = ()
     ) -> None:
-        super().__init__(tori)
-        self.parameters = list(parameters)
+        parts = list(parameters)
+        super().__init__(_with_source(torus, parts) for torus in tori)
+        sources = dict.fromkeys(torus.source for torus in self if torus.source)
+        self.parameters = parts or list(getattr(tori, "parameters", map(json.loads, sources)))
+
+    def _holding(self, tori: Iterable[Torus]) -> "Tori":
+        made = Tori(tori)
+        made.parameters = list(self.parameters)
+        return made
+
+    def copy(self) -> "Tori":
+        return self._holding(self)
 
     def __add__(self, other: list[Torus]) -> "Tori":  # type: ignore[override]
-        return Tori([*self, *other], self.parameters + getattr(other, "parameters", []))
+        return self.copy().__iadd__(other)
 
     def __iadd__(self, other: Iterable[Torus]) -> "Tori":  # type: ignore[override]
-        self.parameters = self.parameters + getattr(other, "parameters", [])
+        other = Tori(other)
+        self.parameters = self.parameters + other.parameters
         return super().__iadd__(other)
+
+    def __mul__(self, count: SupportsIndex) -> "Tori":
+        return self._holding(super().__mul__(count))
+
+    __rmul__ = __mul__
 
     def __getitem__(self, index: Any) -> Any:
         found = super().__getitem__(index)
-        return Tori(found, self.parameters) if isinstance(index, slice) else found
+        return self._holding(found) if isinstance(index, slice) else found
 
     def plot(
         self,
         ax: "Axes | None" = None,
         label: str = "measured",
         symmetry: theory.Symmetry = "orthogonal",
+        predicted: bool = False,
     ) -> "Axes":
-        """Draw the points and `theory.plateau` on `ax`, or on a new figure, and return the axes.
+        """Draw the plateaus and the one-level law on `ax`, or on a new figure, and return the axes.
 
-        Points with doubts are hollow.
+        Points with doubts are hollow. Horizontal bars span the three openings, and a bar that would
+        reach zero stops at a tenth of its value. `predicted` adds a cross for each prediction.
         """
         from .. import plotting
 
-        if not self:
-            raise ValueError("there are no tori to plot")
-        points = np.array([[t.v_eff, t.weight, t.error, t.v_error] for t in self]).T
+        names = "v_eff", "weight", "error", "v_error", "v_low", "v_high", "predicted"
+        rows = np.array([[getattr(t, name) for t in self] for name in names], float)
         doubted = np.array([bool(t.doubts) for t in self])
-        law = partial(theory.plateau, symmetry=symmetry)
-        return plotting.plateaus(ax, points, doubted, label, law, f"theory, {symmetry}")
+        law = partial(theory.plateau, symmetry=symmetry), f"one-level law, {symmetry}"
+        crosses = rows[6] if predicted else None
+        return plotting.plateaus(ax, rows[:4], doubted, label, *law, rows[4:6], crosses)
 
     def to_csv(self, path: str | Path) -> None:
-        """Write one row for each torus, with the attributes of `Torus` as columns."""
-        columns = self._columns(" ")
-        rows = zip(*columns.values(), strict=True)
-        safe = ([tables.inert(x) if isinstance(x, str) else x for x in row] for row in rows)
-        tables.write_csv(path, list(columns), safe)
+        """Write one row for each torus: its attributes, and a column for each parameter."""
+        columns = self._columns(" ") | self._labels()
+        table = [columns, *zip(*columns.values(), strict=True)]
+        safe = [[tables.inert(x) if isinstance(x, str) else x for x in row] for row in table]
+        tables.write_csv(path, safe[0], safe[1:])
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """The columns of `to_csv` along torus, with the parameters as coordinates. Needs xarray."""
+        columns, labels = self._columns(" "), self._labels()
+        data = {name: ("torus", as_array(column)) for name, column in (columns | labels).items()}
+        found = dataset(data).set_coords(["N", "M", "m", *labels])
+        found["time"].attrs["units"], found["rate"].attrs["units"] = "Heisenberg times", "1/kick"
+        return found
 
     def save(self, path: str | Path) -> None:
         """Write a file that `flooding.load` opens."""
-        arrays = {name: np.array(column) for name, column in self._columns("\n").items()}
+        columns = self._columns("\n") | {"source": [torus.source for torus in self]}
+        arrays = {name: np.array(column) for name, column in columns.items()}
         metadata = {"parameters": {"parts": self.parameters}, "code_version": __version__}
         storage.save(path, storage.Record(metadata, arrays))
 
@@ -152,20 +196,37 @@ class Tori(list[Torus]):
             codes = row.pop("doubt_codes", "").splitlines() or map(stored_code, sentences)
             row["doubts"] = tuple(map(Doubt, codes, sentences))
             tori.append(Torus(**row))
-        return cls(tori, record.metadata["parameters"]["parts"])
+        found = cls(tori, record.metadata["parameters"]["parts"])
+        return found._holding(tori) if "source" in columns else found
 
     def _columns(self, between: str) -> dict[str, list[Any]]:
         """Numbers and plain text. A line break within a doubt becomes a vertical tab."""
-        return {name: [getattr(t, name) for t in self] for name in FIELDS} | {
+        return {name: [getattr(t, name) for t in self] for name in FIELDS if name != "source"} | {
             "doubts": [between.join(d.replace("\n", "\v") for d in t.doubts) for t in self],
             "doubt_codes": [between.join(d.code for d in t.doubts) for t in self],
         }
 
+    def _labels(self) -> dict[str, list[Any]]:
+        found = labels_of([json.loads(torus.source or "{}") for torus in self])
+        return {name: column for name, column in found.items() if name not in FIELDS}
+
+    def _telling_apart(self) -> dict[str, list[Any]]:
+        """A few parameters, numbers if possible, that tell parts of one size apart."""
+        chosen: dict[str, list[Any]] = {}
+        sizes, labels = [(torus.N, torus.M) for torus in self], self._labels()
+        for name in sorted(labels, key=lambda x: (type(labels[x][0]) is str, -len({*labels[x]}))):
+            known = list(zip(sizes, *chosen.values(), strict=True))
+            if len(set(zip(known, labels[name], strict=True))) > len(set(known)):
+                chosen[name] = labels[name]
+        return chosen
+
     def _table(self) -> tuple[list[list[str]], list[str]]:
-        """The rows, which give doubts by code, and the doubts."""
-        doubts = list(dict.fromkeys(doubt for torus in self for doubt in torus.doubts))
+        """The header and the rows, which give doubts by code, and the doubts."""
+        doubts = dict.fromkeys(doubt for torus in self for doubt in torus.doubts)
+        labels = self._telling_apart()
         rows = [
             [
+                *(str(column[row])[:12] for column in labels.values()),
                 *map(str, (t.N, t.M, t.m)),
                 with_error(t.rate, t.rate_error),
                 with_error(t.v_eff, t.v_error),
@@ -174,23 +235,24 @@ class Tori(list[Torus]):
                 with_error(t.time, t.time_error),
                 ", ".join(doubt.code for doubt in t.doubts) or "none",
             ]
-            for t in self
+            for row, t in enumerate(self)
         ]
-        return rows, [f"{doubt.code}: {doubt}" for doubt in doubts]
+        return [[*labels, *HEADER], *rows], [f"{doubt.code}: {doubt}" for doubt in doubts]
 
     def __repr__(self) -> str:
         rows, doubts = self._table()
-        widths = [max(map(len, column)) for column in zip(HEADER, *rows, strict=True)]
-        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in (HEADER, *rows)]
-        return "\n".join(lines + doubts)
+        rows = [list(map(in_ascii, row)) for row in rows]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+        return in_ascii("\n".join(lines + doubts))
 
     def _repr_html_(self) -> str:
         def tagged(tag: str, texts: list[str]) -> str:
             return "".join(f"<{tag}>{html.escape(text)}</{tag}>" for text in texts)
 
-        rows, doubts = self._table()
+        (header, *rows), doubts = self._table()
         body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in rows)
         return (
-            f'<div class="results" style="overflow-x:auto"><table><thead><tr>{tagged("th", HEADER)}'
+            f'<div class="results" style="overflow-x:auto"><table><thead><tr>{tagged("th", header)}'
             f"</tr></thead><tbody>{body}</tbody></table></div>{tagged('p', doubts)}"
         )

@@ -1,5 +1,6 @@
 """Named computations that are too slow for the book's build: running, storing and loading them."""
 
+import os
 import shutil
 import subprocess
 from collections.abc import Callable, Sequence
@@ -37,7 +38,8 @@ class Study:
         return f"flooding run {self.name}"
 
     def path(self, run: str, directory: str | Path | None = None) -> Path:
-        return Path(DATA if directory is None else directory, self.name, f"{run}.npz")
+        folder = DATA if directory is None else os.path.expanduser(directory)
+        return Path(folder, self.name, f"{run}.npz")
 
     def load(self, run: str, directory: str | Path | None = None) -> storage.Record:
         """One run, from the package's own data or from the `directory` of a recomputation."""
@@ -72,6 +74,7 @@ def compute_files(
     files: dict[Path, tuple[Plan, dict[str, str]]], executor: Executor | None, progress: bool | None
 ) -> None:
     """Carry out each plan whose file is missing, and store it with its labels as it finishes."""
+    files = {Path(os.path.expanduser(path)): work for path, work in files.items()}
     missing, batches = [], []
     for path, (plan, _) in files.items():
         if path.exists():
