@@ -1,6 +1,8 @@
 """Finding the island, fitting its states, and what the classical map says against them."""
 
+import re
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ import flooding
 from flooding import IslandWarning, KickedMap, StandardMap
 from flooding.maps import designed
 from flooding.maps.island import fold, measure_island
+from flooding.maps.kicked import LARGEST_MISFIT
 
 TURN = 2 * np.pi
 
@@ -21,8 +24,8 @@ def kicked_by(force):
     return lambda q, p: (q + p, p - force(q + p))
 
 
-def doubted(system):
-    return [m for m in range(system.m_max) if system.doubts(m)]
+def misfitted(system):
+    return np.flatnonzero(system._fit[1] > LARGEST_MISFIT).tolist()
 
 
 # The rotation numbers are 1/4, almost 1/4, almost 11/39, almost 3/10 and 1/3.
@@ -35,7 +38,7 @@ def test_a_linear_island_is_its_ellipse_at_any_rotation_number(K):
 
 def test_a_map_with_a_rational_rotation_has_a_basis():
     system = KickedMap(40, free, lambda q: 3 * fold(q) * (abs(fold(q)) / 2 - 0.25), (0.25, 0))
-    assert system.m_max == 7 and not doubted(system)
+    assert system.m_max == 7 and not misfitted(system)
 
 
 def test_the_area_does_not_depend_on_how_the_island_is_bent():
@@ -87,15 +90,15 @@ def test_states_of_a_large_thin_island_stay_on_it():
     states = flooding.regular_states(system, 0.2)[:, 0]
     lost = 1 - abs(np.vecdot(states, states @ system.unitary(0.2).T)) ** 2
     assert lost.max() < 0.5 and lost[:12].max() < 0.01
-    assert min(doubted(system)) > 12
+    assert min(misfitted(system)) > 12
 
 
 @pytest.mark.parametrize("N", [25, 40, 57])
-def test_clean_islands_raise_no_doubt(N):
+def test_clean_islands_give_no_warning(N):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        assert not doubted(KickedMap(N, designed.kinetic, designed.potential, (0, 0.25)))
-        assert not doubted(StandardMap(N, 2.9))
+        assert not misfitted(KickedMap(N, designed.kinetic, designed.potential, (0, 0.25)))
+        assert not misfitted(StandardMap(N, 2.9))
 
 
 @pytest.mark.parametrize(
@@ -106,18 +109,62 @@ def test_clean_islands_raise_no_doubt(N):
     ],
     ids=["twin", "mirror"],
 )
-def test_a_second_island_is_a_doubt_for_every_torus(N, V, centre):
+def test_a_second_island_warns(N, V, centre):
     with pytest.warns(IslandWarning, match="second island"):
         system = KickedMap(N, free, V, centre)
-    assert all("second island" in " ".join(system.doubts(m)) for m in range(system.m_max))
+    assert not system.doubts(0)
 
 
-def test_a_chain_is_a_doubt_only_for_the_tori_it_touches():
-    with pytest.warns(IslandWarning, match="resonance chain"):
+def test_a_chain_spoils_only_the_tori_it_touches():
+    with pytest.warns(IslandWarning, match="resonance chain.*flooding.predict"):
         system = StandardMap(100, 3.2)
-    assert doubted(system) and min(doubted(system)) > system.m_max / 2
-    with pytest.raises(ValueError, match="no torus m = 12"):
-        system.doubts(12)
+    assert min(misfitted(system)) > system.m_max / 2 and not system.doubts(system.m_max - 1)
+
+
+def cosine(q, K):
+    return K * np.cos(TURN * q) / TURN**2
+
+
+@pytest.mark.parametrize(
+    "V, centre, advice",
+    [
+        # The orbit (1/2 ± x, ∓2x) has period two if 4x = K sin(2πx)/2π.
+        (partial(cosine, K=4.5), (0.635, -0.26), "island of period 2.*Floquet"),
+        (partial(cosine, K=4.2), (0.59, -0.17), "trace -2.2.*island of period 2.*Floquet"),
+        (partial(cosine, K=1.5), (0.02, 0.48), "island of period 2.*Floquet"),
+        (partial(cosine, K=4.5), (0.5, 0), "Kick less hard.*doubles its period.*Floquet"),
+        (lambda q: 2.9 * np.cos(TURN * q), (0.5, 0), "cos.2πq./4π²"),
+        (partial(cosine, K=2.9), (0, 0), "Move `centre`"),
+        (partial(cosine, K=2.9), (np.pi, 0), "divide a centre in the 2π convention"),
+        # On the 1:3 resonance, a cubic term shrinks the island to a point.
+        (
+            lambda q: cosine(q, -3) + (np.sin(2 * TURN * q) - 2 * np.sin(TURN * q)) / TURN**2,
+            (0, 0),
+            "sharp edge.*off a resonance",
+        ),
+    ],
+)
+def test_a_refusal_says_what_to_do(V, centre, advice):
+    with pytest.raises(ValueError, match=advice):
+        KickedMap(30, free, V, centre)
+
+
+def test_the_rescaling_that_a_refusal_gives_works():
+    def potential(q):
+        return 2.9 * np.cos(q)
+
+    with pytest.raises(ValueError, match="divide the centre by 2π") as refusal:
+        KickedMap(29, free, potential, (np.pi, 0))
+    recipe = re.search("pass (lambda.*) for each f", str(refusal.value))[1]
+    T, V = (eval(recipe, {"f": f, "np": np}) for f in (free, potential))
+    assert KickedMap(29, T, V, (0.5, 0)).unitary() == pytest.approx(StandardMap(29).unitary())
+
+
+def test_a_guess_on_a_chain_outside_the_island_warns():
+    with pytest.warns(IslandWarning, match="island of period 4"):
+        KickedMap(30, free, partial(cosine, K=2.4), (0.66, 0))
+    with warnings.catch_warnings(action="error"):
+        KickedMap(30, free, partial(cosine, K=2.4), (0.53, 0.02))
 
 
 def test_sizes_share_one_island_and_other_maps_do_not():

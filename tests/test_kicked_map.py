@@ -1,4 +1,6 @@
+import json
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -126,6 +128,31 @@ def test_a_regular_sea_warns():
     with pytest.warns(IslandWarning) as doubts:
         StandardMap(20, 0.5)
     assert any("outside the island is chaotic" in str(doubt.message) for doubt in doubts)
+
+
+def test_a_description_says_which_map_it_is():
+    def potential(q, K, shift=0, label="unused"):
+        return cosine(K)(q - shift)
+
+    standard = StandardMap(29, 2.5, both_phases=True, degree=4).describe()
+    assert {
+        "name": "standard",
+        "K": 2.5,
+        "both_phases": True,
+        "degree": 4,
+    }.items() <= standard.items()
+    bound = KickedMap(29, free, partial(potential, K=np.float32(2.5)), (0, 0), name="mine")
+    plain = KickedMap(29, free, cosine(2.5), (0, 0))
+    labels = json.loads(json.dumps(bound.describe()))
+    assert {key: labels[key] for key in labels.keys() - plain.describe().keys()} == {
+        "name": "mine",
+        "V_K": 2.5,
+        "V_shift": 0,
+    }
+    # Labels change no result, so they do not make another system.
+    assert bound == plain and hash(bound) == hash(plain) and "name='mine'" in repr(bound)
+    with pytest.raises(TypeError, match="name must be text"):
+        KickedMap(29, free, cosine(2.5), (0, 0), name=2.5)
 
 
 def test_a_scan_through_one_variable_mixes_nothing_up():

@@ -34,7 +34,7 @@ def test_the_matrix_and_the_basis_are_the_designed_maps(N, M):
     assert built.unitary(0.3) == pytest.approx(known.unitary(0.3), abs=1e-9)
     overlaps = np.vecdot(*(flooding.regular_states(system, 0.3) for system in (built, known)))
     assert abs(overlaps) == pytest.approx(1, abs=0.005)
-    assert built.cells_per_kick == 1 and not built.doubts(0)
+    assert built.cells_per_kick == 1 and not built._objection()
 
 
 def test_plateaus_and_rates_are_the_designed_maps():
@@ -71,7 +71,7 @@ def test_regular_states_follow_the_island_round_the_ring(name, N, M, random_stat
     assert abs(arrived) == pytest.approx(1, abs=1e-3)
     degenerate = np.allclose(arrived, arrived[0], atol=1e-2) and not system.cells_per_kick
     assert degenerate == (name in ("at rest", "accelerated"))
-    assert ("stays in its cell" in " ".join(system.doubts(0))) == (name != "moving")
+    assert ("stays in its cell" in system._objection()) == (name != "moving")
     q = system.positions_at(0.37)
     kicks = np.exp(-2j * np.pi * system.V(np.array([q, q + M])) / system.h_eff)
     assert abs(kicks - system.kick(np.asarray(0.37))).max() < 1e-9
@@ -101,7 +101,7 @@ def test_a_periodic_kick_keeps_a_moving_island_from_flooding_further():
     system = KickedMap(
         202, designed.kinetic, lambda q: designed.potential(q - np.round(q)), (0, 0.25), M=21
     )
-    assert "localise in momentum" in system.doubts(1)[0]
+    assert "localise in momentum" in system._objection()
     coupling = flooding.effective_coupling(system, flooding.tunneling_rates(system).value)
     assert flooding.asymptotic_weights(system, 8).value[1] < 0.7 * flooding.theory.plateau(
         coupling[1]
@@ -111,6 +111,7 @@ def test_a_periodic_kick_keeps_a_moving_island_from_flooding_further():
 def test_a_ring_is_told_apart_from_one_cell():
     ring, cell = StandardMap(88, M=3), StandardMap(88, both_phases=True)
     assert ring != cell and "M" not in cell.describe()
+    assert ring._objection() and not cell._objection()
     assert pickle.loads(pickle.dumps(ring)) == ring == eval(repr(ring))
 
 

@@ -1,5 +1,7 @@
 """The user's T(p) or V(q): its derivatives, and what the torus demands of it."""
 
+import inspect
+import numbers
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -42,7 +44,9 @@ class TorusFunction:
         if not np.allclose(values[1] - values[0], slope * SAMPLES + offset, rtol=0, atol=1e-8):
             raise ValueError(
                 f"{self.name} does not define a map on the unit torus: its derivative must have "
-                "period 1, up to an integer. A term like cos(2πx) needs its factor 2π."
+                "period 1, up to an integer. If the map is written for 0 ≤ q, p < 2π, pass "
+                "lambda x: f(2 * np.pi * x) / (2 * np.pi) ** 2 for each f of T and V, and divide "
+                "the centre by 2π. Its ħ is then 2πM/N."
             )
 
     def __call__(self, x: Reals) -> Reals:
@@ -54,6 +58,19 @@ class TorusFunction:
                 f"{self.name} has changed since the map was built. Does it read a variable that "
                 "was set again? Bind the value instead, as with functools.partial."
             )
+
+    @property
+    def _keywords(self) -> dict[str, float]:
+        """The numbers bound to the function by `functools.partial` or as defaults."""
+        try:
+            found = inspect.signature(self.function).parameters
+        except ValueError:  # Compiled functions may have no signature.
+            return {}
+        return {
+            f"{self.name}_{key}": float(one.default)
+            for key, one in found.items()
+            if isinstance(one.default, numbers.Real) and np.isfinite(float(one.default))
+        }
 
     def _sampled(self) -> str:
         # Adding zero turns −0 into 0. The grid is fine enough to notice a narrow bump.
@@ -80,7 +97,7 @@ class TorusFunction:
         if not brackets.size:
             raise ValueError(
                 f"no stable island: no fixed point near the guess, as the slope of {self.name} "
-                f"is nowhere an integer within 0.25 of {guess}"
+                f"is nowhere an integer within 0.25 of {guess:.4g}"
             )
         left = brackets[np.abs(grid[brackets] - guess).argmin()]
         root = optimize.brentq(lambda x: fold(self.slope(x)), *grid[left : left + 2], xtol=1e-14)

@@ -89,7 +89,7 @@ def circular_frame(step: Step, centre: tuple[float, float]) -> Reals:
     (a, b), (c, d) = local_orbits(step, centre, 1e-5 * np.eye(2), 2)[..., 1].T / 1e-5
     invariant = np.array([[c, (d - a) / 2], [(d - a) / 2, -b]])
     if np.linalg.det(invariant) <= 0:
-        raise ValueError(f"no stable island: the fixed point {centre} is not stable")
+        raise ValueError(f"no stable island: the fixed point {centre} is unstable or on a kink")
     return np.asarray(np.linalg.cholesky(invariant / invariant[0, 0]).T)
 
 
@@ -114,6 +114,13 @@ def _by_rotation(orbit: Reals, frame: Reals, widest: float) -> Reals | None:
 def ray_orbits(step: Step, centre: tuple[float, float], radii: Reals, steps: int) -> Reals:
     """`local_orbits` that start at these distances to the right of the centre."""
     return local_orbits(step, centre, np.stack([radii, 0 * radii]), steps)
+
+
+def _start_radii(island: Island, count: int) -> Reals:
+    """Distances for `ray_orbits` at about even steps in area, up to the border."""
+    q, p = island.border - np.array(island.centre)[:, None]
+    reach = q[np.abs(np.arctan2(p, q)).argmin()]
+    return np.asarray(reach * np.sqrt(np.arange(1, count + 1) / count))
 
 
 def tori_among(
@@ -144,6 +151,14 @@ def tori_among(
             yield radius, radius * ellipse
 
 
+def _no_sharp_edge(centre: tuple[float, float]) -> ValueError:
+    return ValueError(
+        f"no stable island with a sharp edge: chains and chaotic layers leave too few tori round "
+        f"the fixed point {centre}. Smooth T and V, move the kick's strength off a resonance, or "
+        "give regular states of your own to flooding.Floquet."
+    )
+
+
 def measure_island(step: Step, centre: tuple[float, float], steps: int = 2000) -> Island:
     """Find the outermost torus along a ray from the centre, by a coarse scan and a fine one."""
     parts = np.arange(1, 129) / 128
@@ -158,7 +173,7 @@ def measure_island(step: Step, centre: tuple[float, float], steps: int = 2000) -
     orbits = ray_orbits(step, centre, radii, steps)
     radius, polygon = next(tori_among(step, centre, orbits[::-1]), (radius, polygon))
     if not radius:
-        raise ValueError(f"no stable island: no torus surrounds the fixed point {centre}")
+        raise _no_sharp_edge(centre)
     area, tried = enclosed_area(polygon), np.diff(radii)[(radii[1:] >= radius).argmax()]
     border = polygon + np.array(centre)[:, None]
     border.flags.writeable = False

@@ -2,9 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +15,8 @@ from .. import _checks
 from .._types import Complexes, Precision, Reals
 from ..propagation import BlockPropagator, Propagator
 from ..propagation.blocks import TOLERANCES
+from . import _centre, _opening
+from ._opening import OPENING_PARTS as OPENING_PARTS
 from .base import IslandWarning, QuantumMap
 from .designed import LARGEST_N
 from .functions import TorusFunction
@@ -27,7 +29,7 @@ from .survey import Survey, survey
 DEGREES = (2, 4, 6, 8)
 # In units of h, which is the area between neighbouring quantised tori.
 LARGEST_MISFIT = 0.25
-# A wider gap between tori is no doubt by itself. The survey of small maps shows what it would cost.
+# A gap between tori of more than this many h counts as a wide chain.
 WIDEST_CHAIN = 0.5
 # A second island matters if it may be a twin, which a grid measures a little small. So does one
 # larger than h, unless it is negligible beside the first. Both are shares of the first one's area.
@@ -38,8 +40,6 @@ LEAST_CHAOS = 0.85
 MOST_TORI = 500
 # If both Bloch phases are free, θ_q goes round this often while θ_p goes round once.
 WINDING = 21
-# The openings reach these parts of the way from the island to the edge of the torus.
-OPENING_PARTS = (0.3, 0.5, 0.7)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,18 +62,26 @@ class KickedMap(QuantumMap):
     M
         The number of cells, coprime to N. Each step moves the island on by T′(p) cells, which may
         be none. With several cells T′ must have period 1, so p²/2 becomes (p − round(p))²/2.
+    opening
+        What is absorbed when rates are computed, and varied by `VariedSea`: ``("p", 0.4, 0.6)`` is
+        the strip 0.4 < p < 0.6, modulo 1, and ``("q", a, b)`` is a strip in every cell. By default
+        it is the far half of the room that the island leaves, in q or p, whichever has more. A
+        rate's error comes from a larger and a smaller strip.
+    name
+        A label for saved results. They also hold the numbers that are bound to T and V by keyword:
+        ``V=functools.partial(f, K=2.9)`` and ``V=lambda q, K=2.9: …`` are both saved as V_K.
 
     Raises
     ------
     ValueError
-        If there is no stable island near the guess, it is too small for one state, or the map
-        cannot be quantised on M cells.
+        If there is no stable island near the guess, it is too small for one state, the map
+        cannot be quantised on M cells, or the opening does not fit beside the island.
 
     Warns
     -----
     IslandWarning
         If a resonance chain spoils the fit, there is a second island, or much of the rest of phase
-        space is regular too. `doubts` tells which of these concern one torus.
+        space is regular too. These spoil the one-level law, and `predict` accounts for them.
 
     Examples
     --------
@@ -90,6 +98,9 @@ class KickedMap(QuantumMap):
     centre: tuple[float, float]
     degree: int | None = None
     M: int = 1
+    _: KW_ONLY
+    opening: tuple[str, float, float] | None = None
+    name: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("N", "M"):
@@ -101,6 +112,8 @@ class KickedMap(QuantumMap):
         object.__setattr__(self, "centre", tuple(guess.tolist()))
         if self.degree is not None:
             object.__setattr__(self, "degree", _checks.integer("degree", self.degree, minimum=2))
+        if not isinstance(self.name, str | None):
+            raise TypeError(f"name must be text, got {self.name!r}")
         if None not in self._forced_phases:
             raise ValueError("neither T nor V is periodic, so no Bloch phase is free to average")
         self._require_regular_state()
@@ -108,18 +121,25 @@ class KickedMap(QuantumMap):
             raise ValueError(
                 f"N = {self.N} gives {self.m_max} tori; at most {MOST_TORI} are fitted"
             )
-        for doubt in self._island_doubts(range(self.m_max)):
-            warnings.warn(doubt, IslandWarning, stacklevel=3 if type(self) is KickedMap else 4)
+        if self.opening is not None:
+            strip = _opening.checked(self.opening, self.island, self.h_eff)
+            object.__setattr__(self, "opening", strip)
+        for remark in self._remarks():
+            warnings.warn(remark, IslandWarning, stacklevel=3 if type(self) is KickedMap else 4)
 
     def __repr__(self) -> str:
         (q, p), sizes = self._fixed_point, f"N={self.N}, M={self.M}"
+        sizes += "".join(f", {key}={value!r}" for key, value in self._given("name", "opening"))
         return f"<{type(self).__name__} {sizes} at ({q:.4g}, {p:.4g}): {self._summary()}>"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, KickedMap) and self.describe() == other.describe()
+        return isinstance(other, KickedMap) and self._identity() == other._identity()
 
     def __hash__(self) -> int:
-        return hash(repr(self.describe()))
+        return hash(tuple(self._identity().values()))
+
+    def _given(self, *keys: str) -> list[tuple[str, Any]]:
+        return [(key, value) for key in keys if (value := getattr(self, key)) is not None]
 
     @cached_property
     def _kinetic(self) -> TorusFunction:
@@ -135,26 +155,19 @@ class KickedMap(QuantumMap):
         return self._kinetic.forced_phase(N, M), self._potential.forced_phase(N, M, period=M)
 
     @cached_property
-    def _fixed_point(self) -> tuple[float, float]:
-        q, p = self.centre
-        return self._potential.resting_point(q), self._kinetic.resting_point(p)
+    def _linearised(self) -> tuple[tuple[float, float], float]:
+        return _centre.stable_centre(self._kinetic, self._potential, self.centre)
 
-    @cached_property
+    @property
+    def _fixed_point(self) -> tuple[float, float]:
+        return self._linearised[0]
+
+    @property
     def _squeeze(self) -> float:
-        """The σ for which small tori are circles in (q/σ, pσ), halfway through the kick."""
-        q, p = self._fixed_point
-        stiffness, mobility = self._potential.curvature(q), self._kinetic.curvature(p)
-        trace = 2 - stiffness * mobility
-        if abs(trace) > 2 - 1e-6:
-            raise ValueError(
-                f"no stable island: the fixed point ({q:.4g}, {p:.4g}) is not stable, as the "
-                f"trace {trace:.4g} of its linearised map is not between −2 and 2"
-            )
-        return float((4 * mobility / (stiffness * (2 + trace))) ** 0.25)
+        return self._linearised[1]
 
     @cached_property
     def _survey(self) -> Survey:
-        _ = self._squeeze  # Names an unstable fixed point before any orbit is run.
         return survey(self._kinetic, self._potential, self._fixed_point)
 
     @property
@@ -166,6 +179,11 @@ class KickedMap(QuantumMap):
         return self._fixed_point[0] - 0.5, self._fixed_point[1] - 0.5
 
     def describe(self) -> dict[str, Any]:
+        labels = dict(self._given("name")) | self._kinetic._keywords | self._potential._keywords
+        return self._identity() | labels
+
+    def _identity(self) -> dict[str, Any]:
+        """All that results depend on. Maps are equal if this is, however they are labelled."""
         return {
             "map": "kicked",
             "N": self.N,
@@ -173,6 +191,7 @@ class KickedMap(QuantumMap):
             "degree": self.degree,
             "T": self._kinetic.fingerprint,
             "V": self._potential.fingerprint,
+            **dict(self._given("opening")),
         } | ({"M": self.M} if self.M > 1 else {})
 
     def step(self, q: Reals, p: Reals) -> tuple[Reals, Reals]:
@@ -232,20 +251,15 @@ class KickedMap(QuantumMap):
             # This map has given its warnings already, and not every size can be quantised.
             with warnings.catch_warnings(), suppress(ValueError):
                 warnings.simplefilter("ignore", IslandWarning)
-                proxy = KickedMap(N, self.T, self.V, self.centre, self.degree, M)
+                proxy = KickedMap(
+                    N, self.T, self.V, self.centre, self.degree, M, opening=self.opening
+                )
                 if proxy.m_max == self.m_max:
                     return proxy
         return self
 
     def openings(self, q: Reals, p: Reals) -> list[tuple[Reals, Reals]]:
-        centre = np.array(self._fixed_point)
-        extent = np.abs(self.island.border - centre[:, None]).max(axis=1)
-        # Cut along the coordinate that leaves the most room.
-        limits = np.where(np.arange(2) == extent.argmin(), extent, 1)
-        return [
-            (1.0 * (abs(fold(q - centre[0])) < q_limit), 1.0 * (abs(p - centre[1]) < p_limit))
-            for q_limit, p_limit in limits + np.outer(OPENING_PARTS, 0.5 - limits)
-        ]
+        return _opening.masks(self.opening, self.island, q, p)
 
     @property
     def regular_reach(self) -> float:
@@ -296,46 +310,50 @@ class KickedMap(QuantumMap):
         images = kick * fft.ifft(drift * fft.fft(states))
         return np.asarray(np.abs(1 - np.abs(np.vecdot(states, images)) ** 2))
 
-    def doubts(self, m: int) -> tuple[str, ...]:
-        doubts = self._island_doubts([self._require_torus(m)])
+    def _objection(self) -> str:
+        """Why the ladder law fails on this ring of cells, if it does."""
         # An island drags the sea the other way, which keeps it from localising in that direction.
         # Unless V′ grows from cell to cell, the cells also repeat along p, where nothing does.
-        if self.M > 1 and not (self.cells_per_kick and self._potential.gain[0]):
-            cause = (
-                "V′ is the same in every cell, so the sea can localise in momentum"
-                if self.cells_per_kick
-                else "The island stays in its cell, so it need not meet the sea of distant cells"
-            )
-            doubts += (
-                f"{cause}. The plateau then stops growing with M, while v_eff counts all "
-                f"{self.M} cells. Use one cell, or an island that moves and a term −q²/2 in V, as "
-                "in DesignedMap.",
-            )
-        return doubts
+        if self.M == 1 or (self.cells_per_kick and self._potential.gain[0]):
+            return ""
+        cause = (
+            "V′ is the same in every cell, so the sea can localise in momentum"
+            if self.cells_per_kick
+            else "The island stays in its cell, so it need not meet the sea of distant cells"
+        )
+        return (
+            f"{cause}. The plateau then stops growing with M, while v_eff counts all {self.M} "
+            "cells. Use one cell, or an island that moves and a term −q²/2 in V, as in DesignedMap."
+        )
 
-    def _island_doubts(self, tori: Sequence[int]) -> tuple[str, ...]:
-        found, area, h, doubts = self._survey, self.island.area, self.h_eff, []
-        misfits = self._fit[1]
-        if spoilt := [m for m in tori if misfits[m] > LARGEST_MISFIT]:
+    def _remarks(self) -> Iterator[str]:
+        """How the map departs from one clean island, at the guess, in a chaotic sea."""
+        found, area, h, misfits = self._survey, self.island.area, self.h_eff, self._fit[1]
+        effect = "This spoils the one-level law, and flooding.predict accounts for it."
+        if (spoilt := np.flatnonzero(misfits > LARGEST_MISFIT)).size:
             names = f"torus {spoilt[0]}"
             if len(spoilt) > 1:
                 names = f"{len(spoilt)} tori between m = {spoilt[0]} and {spoilt[-1]}"
-            doubts.append(
-                f"A resonance chain or a ragged border makes the regular basis unreliable for "
-                f"{names}: the fit misses by up to {misfits[spoilt].max():.2f} h. Use other tori, "
-                "a larger h, or a kick strength away from the resonance."
+            yield (
+                f"A resonance chain or a ragged border makes the regular basis rough for {names}: "
+                f"the fit misses by up to {misfits.max():.2f} h. {effect}"
             )
         if found.other_area > np.clip(h, NEGLIGIBLE_SHARE * area, TWIN_SHARE * area):
             q, p = found.other_point
-            doubts.append(
+            yield (
                 f"A second island of about {found.other_area / h:.1f} h lies near "
                 f"({q:.2f}, {p:.2f}). Its states are counted as sea, and those of a twin or mirror "
-                "image tunnel straight to this island. Change T or V so that it goes, as by a term "
-                "that breaks the symmetry."
+                f"image tunnel straight to this island. {effect}"
             )
         if found.chaos < LEAST_CHAOS:
-            doubts.append(
+            yield (
                 f"Only {found.chaos:.0%} of phase space outside the island is chaotic, but the "
-                "flooding weight counts all of it as sea. Kick harder."
+                f"flooding weight counts all of it as sea. {effect}"
             )
-        return tuple(doubts)
+        if not found._holds(self.centre) and (
+            r := _centre.period(self._kinetic, self._potential, self.centre)
+        ):
+            yield (
+                f"The guess lies on an island of period {r}, but the map is built round the fixed "
+                f"point {self._fixed_point}. {_centre.USE_FLOQUET}"
+            )

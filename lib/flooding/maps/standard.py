@@ -1,6 +1,7 @@
 """Chirikov's standard map."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,8 @@ class StandardMap(KickedMap):
 
     The torus fixes θ_q so that θ_q + N/2 is an integer, and θ_p is free. With `both_phases`, T is
     continued periodically from |p| ≤ 1/2. That frees θ_q too and leaves the classical map as it is.
-    A ring of M > 1 cells always takes this T. Its island stays in its cell.
+    A ring of M > 1 cells always takes this T. Its island stays in its cell. `degree` and
+    `opening` are those of `KickedMap`.
 
     Examples
     --------
@@ -50,16 +52,21 @@ class StandardMap(KickedMap):
         both_phases: bool = False,
         degree: int | None = None,
         M: int = 1,
+        opening: tuple[str, float, float] | None = None,
     ) -> None:
         object.__setattr__(self, "K", _checks.real("K", K))
         kinetic = _folded_motion if both_phases or _checks.integer("M", M) > 1 else _free_motion
-        super().__init__(N, kinetic, _Cosine(self.K), (0.5, 0.0), degree, M)
+        potential, centre = _Cosine(self.K), (0.5, 0.0)
+        super().__init__(N, kinetic, potential, centre, degree, M, opening=opening, name="standard")
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"cannot assign to {name!r}: a system is immutable")
 
     def __repr__(self) -> str:
         wider = ", both_phases=True" if self.T is _folded_motion else ""
-        degree = f", degree={self.degree}" if self.degree else ""
+        given = "".join(f", {key}={value}" for key, value in self._given("degree", "opening"))
         cells = f", M={self.M}" if self.M > 1 else ""
-        return f"StandardMap(N={self.N}, K={self.K}{wider}{degree}{cells})"
+        return f"StandardMap(N={self.N}, K={self.K}{wider}{given}{cells})"
+
+    def describe(self) -> dict[str, Any]:
+        return super().describe() | {"K": self.K, "both_phases": self.T is _folded_motion}

@@ -13,6 +13,8 @@ from .functions import TorusFunction
 from .island import (
     Island,
     Step,
+    _no_sharp_edge,
+    _start_radii,
     enclosed_area,
     fold,
     is_chaotic,
@@ -21,7 +23,8 @@ from .island import (
     tori_among,
 )
 
-FITTED_TORI, _FEWEST_TORI = 48, 6
+FITTED_TORI = 48
+_FEWEST_TORI = 6
 # Orbits within the border, enlarged by this factor, may cling to it and pass for regular.
 CLINGING = 1.05
 
@@ -34,13 +37,23 @@ class Survey(NamedTuple):
     other_area: float  # the largest regular patch out there
     other_point: tuple[float, float]
 
+    def _holds(self, point: tuple[float, float]) -> bool:
+        return bool(_inside(self.island.border - np.array(point)[:, None], np.zeros(1)).item())
 
-@lru_cache(maxsize=64)
-def survey(T: TorusFunction, V: TorusFunction, centre: tuple[float, float]) -> Survey:
+
+def _classical_step(T: TorusFunction, V: TorusFunction) -> Step:
+    """The map for flat arrays of points in the first cell."""
+
     def step(q: Reals, p: Reals) -> tuple[Reals, Reals]:
         q = q + T.quick_slope(p)
         return q, p - V.quick_slope(q)
 
+    return step
+
+
+@lru_cache(maxsize=64)
+def survey(T: TorusFunction, V: TorusFunction, centre: tuple[float, float]) -> Survey:
+    step = _classical_step(T, V)
     island = measure_island(step, centre)
     found = _tori(step, island, FITTED_TORI)
     if len(found) < _FEWEST_TORI:
@@ -49,11 +62,7 @@ def survey(T: TorusFunction, V: TorusFunction, centre: tuple[float, float]) -> S
         border = island.border - np.array(centre)[:, None]
         found = [*_tori(step, island, 8 * FITTED_TORI), border[:, ::2]]
     if len(found) < _FEWEST_TORI:
-        raise ValueError(
-            f"the island at {centre} has no sharp edge: chains and chaotic layers run through it, "
-            "and leave too few tori to fit. Change the kick's strength, or give flooding.Floquet "
-            "regular states of your own."
-        )
+        raise _no_sharp_edge(centre)
     tori = np.array(found)
     areas = np.array([enclosed_area(torus) for torus in tori])
     return Survey(island, tori[:, :, ::5].copy(), areas, *_outside(step, island))
@@ -61,9 +70,7 @@ def survey(T: TorusFunction, V: TorusFunction, centre: tuple[float, float]) -> S
 
 def _tori(step: Step, island: Island, starts: int) -> list[Reals]:
     """The tori among orbits that start at even steps in area, up to the border."""
-    q, p = island.border - np.array(island.centre)[:, None]
-    radii = q[np.abs(np.arctan2(p, q)).argmin()] * np.sqrt(np.arange(1, starts + 1) / starts)
-    orbits = ray_orbits(step, island.centre, radii, 1000)
+    orbits = ray_orbits(step, island.centre, _start_radii(island, starts), 1000)
     # The fit needs its tori covered more evenly than an area does.
     return [torus for _, torus in tori_among(step, island.centre, orbits, widest=0.06)]
 
