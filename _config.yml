@@ -5,13 +5,20 @@ only_build_toc_files: true
 exclude_patterns: [".*", venv, _build, build, dist, runs, lib, tests, binder, benchmarks, README.md]
 
 execute:
-  # _ext/book_run.py runs the chapters. This is the limit for one cell, in seconds.
+  execute_notebooks: inline  # The numbers in the prose, in {eval} roles, need this mode.
+  eval_regex: ".+"
   timeout: 900
+  raise_on_error: true
+  stderr_output: error
 
-# The one setting for the Binder button. Left empty, the git remote "origin" is used.
+# Left empty, the git remote "origin" is used. With neither, there are no launch buttons.
 repository:
   url: ""
   branch: main
+
+launch_buttons:
+  binderhub_url: https://mybinder.org
+  notebook_interface: jupyterlab
 
 bibtex_bibfiles: [references.bib]
 
@@ -26,31 +33,41 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     book_api: _ext
-    book_build: _ext
+    book_execution: _ext
+    book_faults: _ext
     book_figures: _ext
     book_launch: _ext
     book_notebooks: _ext
     book_outputs: _ext
     book_pdf: _ext
     book_references: _ext
-    book_run: _ext
     book_single: _ext
   config:
-    # These start first, so that no long chapter is left to run alone. The log gives their times.
-    slowest_chapters:
-      - chapters/system
-      - chapters/master-equation
-      - chapters/exact-law
-      - chapters/propagator
-      - chapters/mushroom
-      - chapters/beyond
-      - chapters/standard-map
-      - chapters/own-map
-      - chapters/replication
-      - chapters/saturation
-      - chapters/random-matrices
+    # Rough times, by which the chapters are shared among the cores. Others count as 5.
+    chapter_seconds:
+      chapters/system: 20
+      chapters/master-equation: 15
+      chapters/exact-law: 15
     # These are about the software, and are left out of the PDF.
     pdf_omits: [chapters/api*, docs/long-runs, docs/format, docs/layout, docs/publishing]
+    latex_elements:  # _ext/paper.sty has the rest of the look.
+      papersize: a4paper
+      pointsize: 11pt
+      extraclassoptions: oneside,openany
+      fncychap: ""
+      fontenc: \usepackage{mathptmx}\usepackage[no-math]{fontspec}
+      figure_align: htbp
+      sphinxsetup: >-
+        hmargin=2.3cm, vmargin=2.5cm, TitleColor={gray}{0}, HeaderFamily=\rmfamily\bfseries,
+        verbatimwithframe=false, VerbatimColor={gray}{0.96}, verbatimhintsturnover=false
+      fvset: \fvset{fontsize=\footnotesize}
+      maketitle: \papertitle
+      tableofcontents: \papercontents
+      makeindex: ""
+      printindex: ""
+    latex_domain_indices: false
+    latex_table_style: [booktabs]
+    latex_use_xindy: false
     nb_code_prompt_show: Show code
     nb_code_prompt_hide: Hide code
     numfig_format: {figure: "Figure %s"}
@@ -67,3 +84,4 @@ sphinx:
     html_theme_options:
       # Without this the search bar is doubled and the menu button is dead.
       navbar_persistent: []
+      use_repository_button: true  # Under `html:` it would need `repository.url`.

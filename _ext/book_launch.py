@@ -1,4 +1,4 @@
-"""Points the Binder button at this repository, or leaves it out if there is none."""
+"""Points the launch buttons at this repository, or leaves them out if there is none."""
 
 import re
 import shutil
@@ -8,6 +8,7 @@ from typing import Any
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx.util import logging
 
 # Binder can fetch from these. User names and tokens in a remote are dropped.
 REMOTE = re.compile(
@@ -31,23 +32,19 @@ def origin(root: Path) -> str:
 def configure(app: Sphinx, config: Config) -> None:
     options = config.html_theme_options
     setting = options.get("repository_url") or ""
-    url = public_url(setting) or setting or public_url(origin(Path(app.srcdir)))
-    launch = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
-    options.update(
-        repository_url=url, use_repository_button=bool(url), launch_buttons=launch if url else {}
-    )
+    options["repository_url"] = public_url(setting) or setting or public_url(origin(app.srcdir))
+    if not options["repository_url"]:
+        logging.getLogger(__name__).info("No launch buttons: they need `repository.url`.")
+        options.update(use_repository_button=False, launch_buttons={})
 
 
-def drop_thebe(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
-    """Jupyter Book adds the scripts of this unused launcher twice, and browsers object."""
-    context["script_files"] = [
-        script
-        for script in context["script_files"]
-        if "thebe" not in f"{script.filename}{script.attributes}"
-    ]
+def load_once(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
+    """Jupyter Book adds Thebe's scripts twice, and browsers object."""
+    scripts = {f"{one.filename}{one.attributes}": one for one in context["script_files"]}
+    context["script_files"] = list(scripts.values())
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", configure)
-    app.connect("html-page-context", drop_thebe)
+    app.connect("html-page-context", load_once)
     return {"parallel_read_safe": True}

@@ -1,20 +1,21 @@
 """Offers each chapter as a notebook for any Jupyter, with the package that it needs."""
 
-# mypy: disable-error-code="no-untyped-call"
+# mypy: disable-error-code="import-untyped, no-untyped-call"
 
 import re
 import zipfile
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import nbformat
+from myst_nb.ext.eval import EvalRoleAny
 from nbformat import v4
 from sphinx.application import Sphinx
 
+from book_execution import ROOT
 from book_references import CITATION, EQUATION, LABELLED, References, as_roles
-from book_run import read_notebook, stored_run
 
 ARCHIVE = "flooding.zip"
 PACKAGE = ("pyproject.toml", "README.md", "lib/**/*.py", "lib/**/*.npz", "lib/*/py.typed")
@@ -38,23 +39,33 @@ timings_folder = tempfile.mkdtemp()
 for name, text in {!r}.items():
     pathlib.Path(timings_folder, name).write_text(text, encoding="utf-8")"""
 
-references = cache(References)
+
+class RecordedEval(EvalRoleAny):  # type: ignore[misc]
+    """MyST-NB's role, which also notes each value in the page's metadata."""
+
+    def run(self) -> Any:
+        bundles, messages = super().run()
+        env = self.document.settings.env
+        words = [
+            one.astext() for each in bundles for one in each if one["mime_type"] == "text/plain"
+        ]
+        values = env.metadata[env.docname].setdefault("evaluated", {})
+        values.setdefault(self.text, []).append("".join(words))
+        return bundles, messages
 
 
-def plain_markdown(text: str, values: dict[str, Any], known: References) -> str:
+def plain_markdown(text: str, values: dict[str, Iterator[str]], known: References) -> str:
     """MyST as the Markdown that Jupyter shows without an extension."""
 
     def value(role: re.Match[str]) -> str:
-        outputs = values.get(role[2].replace("\n", " "), ())
-        words = "".join(output.get("data", {}).get("text/plain", "") for output in outputs)
-        words = re.sub(r"^(['\"])(.*)\1$", r"\2", words)
-        return re.sub(r"([\\`*_<\[$|])", r"\\\1", words) if outputs else role[0]
+        words = next(values.get(role[2].replace("\n", " "), iter(())), "")
+        return re.sub(r"([\\`*_<\[$|])", r"\\\1", words) or role[0]
 
     def number(label: str) -> str:
         return known.equations.get(label, ("", label))[1]
 
     def heading(fence: re.Match[str]) -> str:
-        if not fence[1] or fence[1] == "div":
+        if not fence[1] or fence[1] in ("div", "only"):
             return "**Figure.** " if fence[2] == "caption" else ""
         return f"**{fence[2] or fence[1].capitalize()}**\n\n"
 
@@ -77,29 +88,37 @@ def first_cells(options: dict[str, Any]) -> list[Any]:
     return [v4.new_markdown_cell(NOTE.format(where)), v4.new_code_cell(SETUP.format(source))]
 
 
-def carry_benchmarks(cells: list[Any], root: Path) -> None:
+def carry_benchmarks(cells: list[Any]) -> None:
     if readers := [cell for cell in cells if BENCHMARKS in cell.source]:
-        paths = sorted(root.glob("benchmarks/results/*.json"))
+        paths = sorted(ROOT.glob("benchmarks/results/*.json"))
         source = UNPACK.format({path.name: path.read_text(encoding="utf-8") for path in paths})
         cells.insert(0, v4.new_code_cell(source, metadata={"jupyter": {"source_hidden": True}}))
         for cell in readers:
             cell.source = cell.source.replace(BENCHMARKS, "timings_folder")
 
 
-def write_notebook(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
-    if not context.get("sourcename") or not (notebook := read_notebook(app, page)):
-        return
-    for cell, result in zip(notebook.cells, stored_run(app, page).get("cells", ()), strict=False):
+def write_notebook(app: Sphinx, page: str, known: References, path: Path) -> None:
+    env: Any = app.env
+    notebook = nbformat.read(Path(env.mystnb_config.output_folder, f"{page}.ipynb"), 4)
+    values = {text: iter(all_) for text, all_ in env.metadata[page].get("evaluated", {}).items()}
+    for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            cell.source = plain_markdown(cell.source, result["values"], references(app.srcdir))
-    carry_benchmarks(notebook.cells, Path(app.srcdir))
+            cell.source = plain_markdown(cell.source, values, known)
+        elif cell.cell_type == "code":
+            cell.update(outputs=[], execution_count=None)
+    carry_benchmarks(notebook.cells)
     notebook.cells[:0] = first_cells(app.config.html_theme_options)
-    notebook.metadata = {"kernelspec": notebook.metadata.kernelspec}
-    path = Path(app.outdir, "_sources", f"{page}.ipynb")
+    notebook.update(metadata={"kernelspec": notebook.metadata.kernelspec}, nbformat_minor=5)
+    for index, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{index}"
     path.parent.mkdir(parents=True, exist_ok=True)
     nbformat.write(notebook, path)
 
-    for group in context["header_buttons"]:
+
+def add_buttons(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
+    if "kernelspec" not in app.env.metadata.get(page, ()):
+        return
+    for group in context.get("header_buttons", ()):
         if group.get("label") == "download-buttons":
             others = [one for one in group["buttons"] if one["text"] != ".ipynb"]
             group["buttons"] = [
@@ -118,15 +137,20 @@ def write_notebook(app: Sphinx, page: str, template: str, context: Any, doctree:
             ] + others
 
 
-def write_archive(app: Sphinx, error: Exception | None) -> None:
-    root, folder = Path(app.srcdir), Path(app.outdir, "_sources")
+def write_downloads(app: Sphinx, error: Exception | None) -> None:
+    folder = Path(app.outdir, "_sources")
     if error is None and app.builder.format == "html" and folder.exists():
+        known = References(ROOT)
+        for page in app.env.found_docs:
+            if "kernelspec" in app.env.metadata[page]:
+                write_notebook(app, page, known, folder / f"{page}.ipynb")
         with zipfile.ZipFile(folder / ARCHIVE, "w", strict_timestamps=False) as archive:
-            for path in sorted(path for pattern in PACKAGE for path in root.glob(pattern)):
-                archive.write(path, Path("flooding", path.relative_to(root)))
+            for path in sorted(path for pattern in PACKAGE for path in ROOT.glob(pattern)):
+                archive.write(path, Path("flooding", path.relative_to(ROOT)))
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    app.connect("html-page-context", write_notebook, priority=900)  # After the theme's buttons.
-    app.connect("build-finished", write_archive)
+    app.add_role("eval", RecordedEval(), override=True)
+    app.connect("html-page-context", add_buttons, priority=900)  # After the theme's.
+    app.connect("build-finished", write_downloads)
     return {"parallel_read_safe": True}

@@ -1,5 +1,6 @@
 """Gives builders other than HTML the pictures, tables and notes of the cells' HTML outputs."""
 
+from itertools import count, product
 from typing import Any
 
 from bs4 import BeautifulSoup
@@ -35,15 +36,23 @@ def paragraph(element: Any, classes: list[str]) -> Any:
 
 
 def table(element: Any) -> Any:
-    head, body, columns = nodes.thead(), nodes.tbody(), 0
-    for line in element.find_all("tr"):
-        row, cells = nodes.row(), line.find_all(["th", "td"])
+    """A label that spans several rows or columns stands in the first of them."""
+    grid: dict[tuple[int, int], Any] = {}
+    lines = element.find_all("tr")
+    for y, line in enumerate(lines):
         classes = ["smallprint"] if "small-print" in line.get("class", ()) else []
-        for cell in cells:
-            more = int(cell.get("colspan", 1)) - 1
-            row += nodes.entry("", paragraph(cell, classes), **({"morecols": more} if more else {}))
-        columns = max(columns, sum(1 + entry.get("morecols", 0) for entry in row))
-        (body if len(body) or line.td else head).append(row)
+        for cell in line.find_all(["th", "td"]):
+            x = next(x for x in count() if (y, x) not in grid)
+            down, across = (int(cell.get(span, 1)) for span in ("rowspan", "colspan"))
+            for place in product(range(y, y + down), range(x, x + across)):
+                grid[place] = None if classes else nodes.entry()
+            more = {"morecols": across - 1} if classes and across > 1 else {}
+            grid[y, x] = nodes.entry("", paragraph(cell, classes), **more)
+    head, body, columns = nodes.thead(), nodes.tbody(), 1 + max(x for _, x in grid)
+    for y, line in enumerate(lines):
+        entries = (grid.get((y, x), nodes.entry()) for x in range(columns))
+        row = nodes.row("", *(entry for entry in entries if entry is not None))
+        (body if len(body) or line.td or y == len(lines) - 1 else head).append(row)
     group = nodes.tgroup("", *(nodes.colspec(colwidth=1) for _ in range(columns)), cols=columns)
     group += [head, body] if len(head) else [body]
     return nodes.table("", group)
@@ -63,7 +72,7 @@ class WithoutHtml(SphinxPostTransform):
                 continue
             page = BeautifulSoup(formats["text/html"].astext(), "html.parser")
             picture = formats.get("application/pdf") or formats.get("image/png")
-            if not picture and not page.table:
+            if not picture and not page.select_one("table td"):
                 continue
             parts = list(picture.children) if picture else []
             if picture and (shown := page.select_one("img:not([hidden])")):
@@ -71,9 +80,9 @@ class WithoutHtml(SphinxPostTransform):
             for slider in page.select(".explorer .controls"):
                 label, value = (one.text.strip() for one in slider.select("label, output"))
                 if origin := page.select_one(".origin"):
-                    origin.insert(0, f"The slider of the web page stands at {label} = {value}. ")
+                    origin.insert(0, f"Shown for {label} = {value}. ")
             for block in page.find_all(BLOCKS):
-                if not block.find_parent(BLOCKS):
+                if block.text.strip() and not block.find_parent(BLOCKS):
                     classes = (
                         ["smallprint"] if "origin" in block.get_attribute_list("class") else []
                     )

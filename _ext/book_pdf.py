@@ -1,13 +1,9 @@
-"""Arranges the book as a paper to print, with vector figures and the numbers of the web pages."""
+"""Arranges the book as a paper to print, with the numbers of the web pages."""
 
-import base64
-import hashlib
-import pickle
 import re
-import sys
-import zlib
 from fnmatch import fnmatch
 from importlib.metadata import distribution
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -17,36 +13,37 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
-from book_run import stored_run
-
 LINE_CHARACTERS = 95  # Of a table.
 LINE_PIXELS = 820  # Of a figure.
 
 
-def configure(app: Sphinx, config: Config) -> None:
-    config.latex_elements = {
-        "papersize": "a4paper",
-        "pointsize": "11pt",
-        "extraclassoptions": "oneside,openany",
-        "fncychap": "",
-        "fontenc": r"\usepackage{mathptmx}\usepackage[no-math]{fontspec}",
-        "figure_align": "htbp",
-        "sphinxsetup": "hmargin=2.3cm, vmargin=2.5cm, TitleColor={gray}{0}, "
-        r"HeaderFamily=\rmfamily\bfseries, verbatimwithframe=false, VerbatimColor={gray}{0.96}, "
-        "verbatimhintsturnover=false",
-        "fvset": r"\fvset{fontsize=\footnotesize}",
-        "preamble": Path(__file__).with_name("preamble.tex").read_text(encoding="utf-8"),
-        "maketitle": r"\papertitle",
-        "tableofcontents": r"\papercontents",
-        "makeindex": "",
-        "printindex": "",
+# TeX notes each missing character in its log. This is Perl, for latexmk to end with.
+REPORT = r"""
+END {
+  my ($page, %seen) = ("the title");
+  for my $name (glob "*.log") {
+    open my $log, "<", $name or next;
+    while (<$log>) {
+      $page = $1 if /^Book page: (.+)/;
+      warn "WARNING: $page: the PDF's font cannot print $1\n"
+        if /^Missing character: There is no (.+?) in font/ and not $seen{"$page $1"}++;
     }
+  }
+}
+"""
+
+
+def add_files(app: Sphinx, config: Config) -> None:
     # Matplotlib's typewriter font is at hand everywhere, and prints better than Sphinx's.
     fonts = Path(str(distribution("matplotlib").locate_file("matplotlib/mpl-data/fonts/ttf")))
-    config.latex_additional_files = [str(path) for path in fonts.glob("DejaVuSansMono*.ttf")]
-    config.latex_domain_indices = False
-    config.latex_table_style = ["booktabs"]
-    config.latex_use_xindy = False
+    files = [Path(__file__).with_name("paper.sty"), *fonts.glob("DejaVuSansMono*.ttf")]
+    config.latex_additional_files = [*config.latex_additional_files, *map(str, files)]
+
+
+def report_missing_characters(app: Sphinx, error: Exception | None) -> None:
+    if (settings := Path(app.outdir, "latexmkrc")).exists() and error is None:
+        text = settings.read_text(encoding="utf-8").removesuffix(REPORT)
+        settings.write_text(text + REPORT, encoding="utf-8")
 
 
 def latex(text: str) -> Any:
@@ -74,9 +71,9 @@ class Arrange(SphinxPostTransform):
         self.omit()
         for page in self.document.findall(addnodes.start_of_file):
             self.number(page, page["docname"])
-        self.hide_code()
-        self.draw()
-        for table in self.document.findall(nodes.table):
+        self.leave_out()
+        self.size_pictures()
+        for table in list(self.document.findall(nodes.table)):
             fit(table)
 
     def front_page(self) -> None:
@@ -108,6 +105,7 @@ class Arrange(SphinxPostTransform):
     def number(self, page: Any, name: str) -> None:
         chapter = self.env.toc_secnumbers.get(name, {}).get("")
         page.insert(0, latex(rf"\FloatBarrier\setcounter{{secnumdepth}}{{{0 if chapter else -1}}}"))
+        page.insert(0, latex(rf"\wlog{{Book page: \detokenize{{{name}}}}}"))
         numbers = self.env.toc_fignumbers.get(name, {})
         for kind, counter, node_type in (
             ("figure", "figure", nodes.figure),
@@ -117,37 +115,25 @@ class Arrange(SphinxPostTransform):
                 if node["ids"] and (number := numbers.get(kind, {}).get(node["ids"][0])):
                     insert_before(node, rf"\gdef\the{counter}{{{'.'.join(map(str, number))}}}")
 
-    def hide_code(self) -> None:
-        """What the web page folds away is left out, but for the outputs of hidden inputs."""
-        for cell in list(self.document.findall(nodes.container)):
-            if mode := cell.get("hide_mode"):
-                for part in list(cell.children):
+    def leave_out(self) -> None:
+        """What the web page folds away is left out, unless it is a solution."""
+        for block in list(self.document.findall(nodes.container)):
+            if "noprint" in block["classes"]:
+                block.parent.remove(block)
+            elif "solution" in block.get("prompt_show", "").lower():
+                block.insert(0, nodes.paragraph("", "", nodes.strong("", "Solution.")))
+            elif mode := block.get("hide_mode"):
+                for part in list(block.children):
                     if mode == "all" or part["classes"][0].removeprefix("cell_") in mode:
-                        cell.remove(part)
+                        block.remove(part)
 
-    def draw(self) -> None:
-        """Replaces each PNG whose figure the run has kept."""
-        figures = {
-            hashlib.sha256(base64.b64decode(output["data"]["image/png"])).hexdigest(): figure
-            for page in self.env.found_docs
-            for cell in stored_run(self.app, page).get("cells", ())
-            for output in cell.get("outputs", ())
-            if (figure := output.get("metadata", {}).get("figure"))
-        }
-        sys.path.insert(0, str(Path(self.app.srcdir, "lib")))
+    def size_pictures(self) -> None:
         for image in self.document.findall(nodes.image):
-            name = Path(image["uri"]).stem
-            if name in figures:
-                path = Path(self.app.outdir, f"{name[:16]}.pdf")
-                if not path.exists():
-                    figure = pickle.loads(zlib.decompress(base64.b64decode(figures[name])))
-                    figure.savefig(path, dpi=300)
-                image["uri"], image["candidates"] = path.name, {"*": path.name}
             if image.get("width", "").isdecimal():
                 image["width"] = f"{min(100, round(100 * int(image['width']) / LINE_PIXELS))}%"
                 image.attributes.pop("height", None)
-            if not isinstance(image.parent, nodes.TextElement):
-                image["align"] = "center"
+            if not isinstance(image.parent, nodes.TextElement | nodes.figure):
+                image.setdefault("align", "center")
 
 
 def page_of(node: Any) -> Any:
@@ -164,22 +150,42 @@ def printed(entry: Any) -> str:
     return str(text + " " * (len(text) // 5) if entry.next_node(nodes.literal) else text)
 
 
+def columns_of(table: Any, kept: list[int]) -> Any:
+    part = table.deepcopy()
+    group = part.next_node(nodes.tgroup)
+    for holder in (group, *part.findall(nodes.row)):
+        cells = [one for one in holder if isinstance(one, nodes.colspec | nodes.entry)]
+        holder[: len(cells)] = [cells[index] for index in kept]
+    group["cols"] = len(kept)
+    return part
+
+
 def fit(table: Any) -> None:
-    """Shares out the line among the columns of a wide table, and lets a long one span pages."""
-    for empty in [one for one in table.findall(nodes.paragraph) if not one.children]:
-        empty.parent.remove(empty)  # It would add a line to its row.
+    """Shares out the line among the columns. A long table spans pages, and a wide one is split."""
+    for empty in [one for one in table.findall(nodes.paragraph) if not one.astext()]:
+        if not empty.next_node(nodes.image):
+            empty.parent.remove(empty)  # It would add a line to its row.
     specs, rows = list(table.findall(nodes.colspec)), list(table.findall(nodes.row))
     texts = [[printed(entry) for entry in row] for row in rows if len(row) == len(specs)]
-    if not texts:
+    columns, spans = list(zip(*texts, strict=True)), len(texts) < len(rows)
+    whole = [3 + max(map(len, column)) for column in columns]
+    words = [4 + min(24, max(map(len, " ".join(column).split(" ")))) for column in columns]
+    fitting = sum(width <= LINE_CHARACTERS for width in accumulate(words))
+    if fitting < len(columns) and not spans:  # The first column labels the rows of both parts.
+        first = columns_of(table, [*range(fitting)])
+        rest = columns_of(table, [0, *range(fitting, len(columns))])
+        rest[:], rest["ids"] = [rest.next_node(nodes.tgroup)], []
+        table.parent.replace(table, [first, rest])
+        fit(first)
+        fit(rest)
         return
-    whole = [3 + max(map(len, column)) for column in zip(*texts, strict=True)]
     if len(rows) > 14:
         table["classes"].append("longtable")
-    if sum(whole) > LINE_CHARACTERS or len(texts) < len(rows):
-        words = [
-            4 + min(24, max(map(len, " ".join(column).split(" "))))
-            for column in zip(*texts, strict=True)
-        ]
+    if (
+        columns
+        and (sum(whole) > LINE_CHARACTERS or spans)
+        and "colwidths-given" not in table["classes"]
+    ):
         wanted = [max(1, full - least) for full, least in zip(whole, words, strict=True)]
         spare = max(0, LINE_CHARACTERS - sum(words)) / sum(wanted)
         for spec, least, more in zip(specs, words, wanted, strict=True):
@@ -189,6 +195,8 @@ def fit(table: Any) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_config_value("pdf_omits", [], "")
-    app.connect("config-inited", configure)
+    app.add_latex_package("paper", after_hyperref=True)
+    app.connect("config-inited", add_files)
+    app.connect("build-finished", report_missing_characters)
     app.add_post_transform(Arrange)
     return {"parallel_read_safe": True}

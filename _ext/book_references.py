@@ -9,17 +9,22 @@ renumber the old links, run
 
 # mypy: disable-error-code="import-untyped"
 
+import json
 import posixpath
 import re
 from collections import Counter
+from collections.abc import Iterator
+from itertools import count
 from pathlib import Path
 
-import yaml
 from pybtex.database import parse_file
 from sphinx.application import Sphinx
+from sphinx_external_toc.parsing import parse_toc_yaml
 
 BIBLIOGRAPHY = "chapters/bibliography"
+SUFFIXES = (".md", ".ipynb")
 LABELLED = re.compile(r"\$\$ *\(([\w:.-]+)\) *$", re.MULTILINE)
+MATH_LABEL = r"\{math\}\s*\n:label: *(\S+)"
 EQUATION = re.compile(r"\{eq\}`([^`]+)`")
 CITATION = re.compile(r"\{cite(?::([pt]))?\}`([^`]+)`")
 EQUATION_LINK = re.compile(r"\[\([\d.]+\)\]\([\w./-]+\.md#([\w:.-]+)\)")
@@ -31,22 +36,35 @@ def as_roles(text: str) -> str:
     return EQUATION_LINK.sub(r"{eq}`\1`", text)
 
 
+def pages(root: Path) -> Iterator[tuple[Path, str]]:
+    """Each Markdown file or notebook of the book, and what its equations' numbers start with."""
+    site, chapters = parse_toc_yaml(root / "_toc.yml"), count(1)
+
+    def walk(name: str, prefix: str) -> Iterator[tuple[Path, str]]:
+        paths = (root / f"{name}{suffix}" for suffix in ("", ".md", ".ipynb"))
+        yield from ((one, prefix) for one in paths if one.suffix in SUFFIXES and one.is_file())
+        for tree in site[name].subtrees if name in site else ():
+            found = [path for pattern in tree.globs() for path in sorted(root.glob(f"{pattern}.*"))]
+            for child in tree.files() + [path.relative_to(root).as_posix() for path in found]:
+                yield from walk(child, prefix or (f"{next(chapters)}." if tree.numbered else ""))
+
+    return walk(site.root.docname, "")
+
+
 class References:
     """The text of each reference, from the sources alone."""
 
     def __init__(self, root: Path) -> None:
-        toc = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
-        self.prefixes, chapter = {toc["root"]: ""}, 0
-        for part in toc.get("parts", ()):
-            for entry in part["chapters"]:
-                chapter += bool(part.get("numbered"))
-                self.prefixes[entry["file"]] = f"{chapter}." if part.get("numbered") else ""
         self.equations: dict[str, tuple[str, str]] = {}
         counts: Counter[str] = Counter()
-        for page, prefix in self.prefixes.items():
-            for label in LABELLED.findall((root / f"{page}.md").read_text(encoding="utf-8")):
+        for path, prefix in pages(root):
+            text = path.read_text(encoding="utf-8")
+            if path.suffix == ".ipynb":
+                text = "\n".join("".join(cell["source"]) for cell in json.loads(text)["cells"])
+            for labels in re.findall(f"{LABELLED.pattern}|{MATH_LABEL}", text, re.MULTILINE):
                 counts[prefix] += 1
-                self.equations[label] = page, f"{prefix}{counts[prefix]}"
+                page = path.relative_to(root).with_suffix("").as_posix()
+                self.equations["".join(labels)] = page, f"{prefix}{counts[prefix]}"
         self.works = parse_file(str(root / "references.bib"), encoding="utf-8").entries
 
     def citation(self, kind: str | None, keys: str) -> str:
@@ -80,10 +98,10 @@ class References:
 def outdated(root: Path) -> dict[Path, str]:
     """The pages whose references need rewriting, with their new text."""
     references, changes = References(root), {}
-    for page in references.prefixes:
-        text = (root / f"{page}.md").read_text(encoding="utf-8")
-        if (new := references.as_links(text, page)) != text:
-            changes[root / f"{page}.md"] = new
+    for path in (path for path, _ in pages(root) if path.suffix == ".md"):
+        text, page = path.read_text(encoding="utf-8"), path.relative_to(root).with_suffix("")
+        if (new := references.as_links(text, page.as_posix())) != text:
+            changes[path] = new
     return changes
 
 

@@ -5,15 +5,17 @@ import os
 import re
 import shutil
 import subprocess
-import sys
+import sysconfig
 import zipfile
 from pathlib import Path
 
 import nbclient
 import nbformat
 import pytest
+import yaml
+from bs4 import BeautifulSoup
+from nbformat import v4
 
-from book_kernel import expressions
 from book_launch import public_url
 from book_references import References, as_roles
 
@@ -46,8 +48,8 @@ class Summary:
 Summary()"""
 
 
-def cell(code):
-    return f"```{{code-cell}} ipython3\n{code}\n```"
+def cell(code, *tags):
+    return f"```{{code-cell}} ipython3\n:tags: [{', '.join(tags)}]\n{code}\n```"
 
 
 def caption(text):
@@ -57,6 +59,34 @@ def caption(text):
 def write_page(book, name, *blocks):
     text = "\n\n".join([HEADER, f"# Page {name}", *blocks])
     (book / f"chapters/{name}.md").write_text(text + "\n", encoding="utf-8")
+
+
+def write_notebook(book, name, *cells):
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    cells = [v4.new_markdown_cell(f"# Page {name}"), *cells]
+    notebook = v4.new_notebook(cells=cells, metadata={"kernelspec": kernel})
+    nbformat.write(notebook, book / f"chapters/{name}.ipynb")
+
+
+def add_pages(book, *entries):
+    listed = "".join(f", {entry}" for entry in entries)
+    text = TOC.replace("chapters/two]", f"chapters/two{listed}]")
+    (book / "_toc.yml").write_text(text, encoding="utf-8")
+
+
+def add_plain_pages(book):
+    """Sphinx reads up to five pages in series."""
+    for name in ("three", "four"):
+        (book / f"chapters/{name}.md").write_text(f"# Page {name}\n", encoding="utf-8")
+    add_pages(book, "file: chapters/three", "file: chapters/four")
+
+
+def configure(book, *keys, **settings):
+    config = section = yaml.safe_load((book / "_config.yml").read_text(encoding="utf-8"))
+    for key in keys:
+        section = section.setdefault(key, {})
+    section.update(settings)
+    (book / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
 
 
 def make_book(folder):
@@ -80,7 +110,12 @@ def book(tmp_path):
 
 
 def build(book, *flags, passes=True, **environment):
-    command = [Path(sys.executable).with_name("jupyter-book"), "build", book, *flags]
+    command = [
+        shutil.which("jupyter-book", path=sysconfig.get_path("scripts")),
+        "build",
+        book,
+        *flags,
+    ]
     result = subprocess.run(
         command,
         env=os.environ | {"PYTHONIOENCODING": "utf-8"} | environment,
@@ -96,17 +131,31 @@ def built(book, name="html/chapters/one.html"):
     return (book / "_build" / name).read_text(encoding="utf-8")
 
 
+def words(book, name="one"):
+    page = BeautifulSoup(built(book, f"html/chapters/{name}.html"), "html.parser")
+    for code in page.select(".cell_input"):
+        code.decompose()
+    return " ".join(page.article.text.split())
+
+
+def ran(log):
+    return sorted(re.findall(r"(\w+)\.(?:md|ipynb)\S* (?:Starting inline|Executing notebook)", log))
+
+
 def test_only_what_an_edit_touches_runs_again(book):
-    write_page(book, "two", cell("1"))
-    assert "encryption" not in build(book)
-    assert "first answer" in built(book) and "mybinder.org" not in built(book)
+    helper = book / "chapters/helper.py"
+    helper.write_text("VALUE = 'old help'\n", encoding="utf-8")
+    write_page(book, "two", cell("import helper; helper.VALUE"))
+    assert ran(build(book)) == ["one", "two"]
+    assert "first answer" in words(book) and "mybinder.org" not in built(book)
     write_page(book, "one", cell("import answer"), "New words: {eval}`answer.VALUE`.")
-    write_page(book, "two", cell("2"))
-    assert re.findall(r"ran (\S+) in", build(book)) == ["chapters/two"]
-    assert "New words" in built(book)
+    assert ran(build(book)) == ["one"] and "New words" in words(book)
+    helper.write_text("VALUE = 'the new help'\n", encoding="utf-8")
+    build(book)
+    assert "new help" in words(book, "two")
     (book / "lib/answer.py").write_text("VALUE = 'the second answer'\n", encoding="utf-8")
     build(book)
-    assert "second answer" in built(book)
+    assert "second answer" in words(book)
 
 
 @pytest.mark.parametrize(
@@ -125,11 +174,20 @@ def test_a_faulty_cell_or_number_fails_every_build(book, code, number, message):
 
 
 def test_a_bad_reference_fails_every_strict_build(book):
-    (book / "chapters/one.md").write_text("# One\n\nSee {eq}`nothing`.\n", encoding="utf-8")
+    (book / "chapters/two.md").write_text("# Two\n\nSee {eq}`nothing`.\n", encoding="utf-8")
     for _ in range(2):
-        assert "nothing" in build(book, "-W", "--keep-going", passes=False)
+        log = build(book, "-W", "--keep-going", passes=False)
+        assert "nothing" in log
+    assert not ran(log)
 
 
+def test_a_failure_beside_other_chapters_names_its_cause(book):
+    add_plain_pages(book)
+    write_page(book, "one", cell("1 / 0"))
+    assert "division by zero" in build(book, passes=False, FLOODING_THREADS="2")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Sphinx reads in series")
 def test_chapters_run_side_by_side_and_share_the_cores(book):
     meet = (
         "import os, pathlib, time\npathlib.Path('{}').touch()\nfor _ in range(1200):\n"
@@ -140,15 +198,48 @@ def test_chapters_run_side_by_side_and_share_the_cores(book):
             f"{{eval}}`f'met {{os.path.exists(\"{other}\")}} on ' + os.environ['OMP_NUM_THREADS']`"
         )
         write_page(book, name, cell(meet.format(name, other)), prose)
-    build(book, FLOODING_THREADS="4")
+    add_plain_pages(book)
+    build(book, "-W", FLOODING_THREADS="12")
     assert "met True on 2" in built(book)
     assert "met True on 2" in built(book, "html/chapters/two.html")
 
 
-def test_a_chapter_inherits_nothing_from_the_last_in_its_kernel(book):
-    write_page(book, "one", cell("import warnings; warnings.simplefilter('ignore'); left = 1"))
-    write_page(book, "two", cell("import warnings; warnings.warn(f'seen: {\"left\" in dir()}')"))
-    assert "seen: False" in build(book, passes=False, FLOODING_THREADS="1")
+def test_the_settings_of_execution_hold(book):
+    configure(book, "execute", allow_errors=True, run_in_temp=True, stderr_output="remove")
+    configure(book, "execute", execute_notebooks="force", exclude_patterns=["*two.md"])
+    write_page(
+        book,
+        "one",
+        cell("1 / 0"),
+        cell("import os, sys; print('noise', file=sys.stderr); os.path.exists('one.md')"),
+    )
+    write_page(book, "two", cell("6 * 7"))
+    build(book, "-W")
+    assert "ZeroDivisionError" in words(book) and "False" in words(book)
+    assert "noise" not in words(book) and "42" not in words(book, "two")
+
+
+def test_a_cell_that_outlasts_the_timeout_fails(book):
+    configure(book, "execute", timeout=3)
+    write_page(book, "one", cell("import time; time.sleep(60)"))
+    assert "timed out" in build(book, passes=False)
+
+
+@pytest.mark.parametrize(
+    "mode, shown", [("off", "stored"), ("auto", "stored"), ("force", "42"), ("cache", "42")]
+)
+def test_each_mode_of_execution(book, mode, shown):
+    configure(book, "execute", execute_notebooks=mode)
+    (book / "chapters/two.md").unlink()
+    stored = v4.new_output("stream", text="stored")
+    write_notebook(book, "two", v4.new_code_cell("6 * 7", outputs=[stored]))
+    assert "does not have a running kernel" in build(book)  # Page one asks for a number.
+    assert words(book, "two").endswith(shown)
+
+
+def test_one_page_builds_by_itself(book):
+    build(book / "chapters/one.md")
+    assert "first answer" in built(book, "_page/chapters-one/html/one.html")
 
 
 def test_binder_button_follows_the_remote_and_then_the_setting(book):
@@ -158,11 +249,12 @@ def test_binder_button_follows_the_remote_and_then_the_setting(book):
     )
     build(book)
     assert "mybinder.org/v2/gh/a/b/main?urlpath=lab/tree/chapters/one.md" in built(book)
-    config = book / "_config.yml"
-    text = config.read_text(encoding="utf-8").replace('url: ""', "url: https://github.com/c/d")
-    config.write_text(text, encoding="utf-8")
+    configure(book, "repository", url="https://github.com/c/d")
+    configure(book, "launch_buttons", binderhub_url="https://hub.example", thebe=True)
+    configure(book, "launch_buttons", colab_url="https://colab.example")
     build(book)
-    assert "mybinder.org/v2/gh/c/d/main" in built(book)
+    assert "hub.example/v2/gh/c/d/main" in built(book) and "colab.example/github" in built(book)
+    assert built(book).count("const THEBE_JS_URL") == 1 and "initThebeSBT" in built(book)
     assert "git+https://github.com/c/d@main" in built(book, "html/_sources/chapters/one.ipynb")
 
 
@@ -216,7 +308,7 @@ def test_the_readers_settings_change_neither_a_figure_nor_the_build(full_book, t
 
 
 def test_a_single_page_finds_its_files_and_anchors(full_book):
-    assert "ran chapters" not in build(full_book, "-W", "--builder", "singlehtml")
+    assert not ran(build(full_book, "-W", "--builder", "singlehtml"))
     page = built(full_book, "singlehtml/index.html")
     files = re.findall(r'(?:src|href)="((?!https?:)[^"#?]+\.(?:png|css|js|csv))', page)
     assert {Path(name).suffix for name in files} == {".png", ".css", ".js", ".csv"}
@@ -225,14 +317,14 @@ def test_a_single_page_finds_its_files_and_anchors(full_book):
 
 
 def test_latex_has_vector_figures_and_tables_from_the_same_run(full_book):
-    assert "ran chapters" not in build(full_book, "-W", "--builder", "latex")
+    assert not ran(build(full_book, "-W", "--builder", "latex"))
     text = built(full_book, "latex/flooding.tex")
     figures = re.findall(r"sphinxincludegraphics[^{]*\{\{(\w+)\}(\.\w+)\}", text)
     assert [suffix for _, suffix in figures] == [".pdf"] * 3
     assert all((full_book / f"_build/latex/{name}.pdf").exists() for name, _ in figures)
     assert text.count(r"\sphinxtoprule") == 2
-    for words in (r"5\% \& <b>", "In small.", "innermost", "A doubt.", "at slope = 2"):
-        assert words in text
+    for phrase in (r"5\% \& <b>", "In small.", "innermost", "A doubt.", "for slope = 2"):
+        assert phrase in text
 
 
 def test_a_chapter_downloads_as_a_small_plain_notebook_that_runs(full_book, tmp_path):
@@ -262,10 +354,148 @@ def test_references_are_text_in_the_source_and_roles_in_the_build(full_book):
     assert as_roles(links) == roles
 
 
-def test_expressions_are_found_wherever_a_role_may_stand():
-    text = "{eval}`a +\nb` ``{eval}`no` ``\n\n| x |\n|---|\n| {eval}`c \\| d` |\n\n"
-    text += "::::{note} {eval}`e`\n:::{div} caption\n{eval}`f`\n:::\n::::\n\n```\n{eval}`no`\n```"
-    assert list(expressions(text)) == ["a + b", "c | d", "e", "f"]
+TABLES = """\
+import numpy as np, pandas as pd
+levels = pd.MultiIndex.from_product([["upper", "lower"], ["x_1", "x_2"]], names=["side", "place"])
+display(pd.DataFrame(np.arange(16).reshape(4, 4), levels, levels), pd.DataFrame())
+pd.DataFrame(1000.125 + np.arange(36).reshape(2, 18)).add_prefix("column")"""
+GLUE = """\
+from myst_nb import glue
+import ipywidgets, matplotlib.pyplot as plt, numpy as np
+np.set_printoptions(precision=1)
+glue("x", 3.14159, display=False)
+glue("picture", plt.figure(figsize=(2, 1)).add_subplot().figure, display=False)
+plt.close()
+ipywidgets.IntSlider(4321, max=5000)"""
+RICH = """\
+from IPython.display import HTML, Markdown, Math
+display(Markdown("**marked** down"), Math(r"a^2"), HTML("<i>web</i>"))"""
+CONTENT = """\
+(target)=
+## Blocks
+A footnote[^note], {sub-ref}`today`, {{ name }}, {ref}`target`, {numref}`listed` and {eq}`sum`.
+
+[^note]: Down here.
+
+```{math}
+:label: sum
+1 + 1
+```
+```{list-table} A listed table
+:name: listed
+:header-rows: 1
+:widths: 1 9
+* - head
+  - more
+* - body
+  - text
+```
+```{admonition} Folded
+:class: dropdown
+Folded words.
+```
+```{margin}
+Marginal words.
+```
+````{tab-set}
+```{tab-item} Tab
+Tabbed words.
+```
+````
+```{only} html
+Press this.
+```
+:::{div} noprint
+Press that.
+:::
+```{glossary}
+shore
+  The island's edge.
+```
+On the {term}`shore` sits a \N{DUCK}."""
+
+
+@pytest.fixture(scope="module")
+def manual(tmp_path_factory):
+    """A book of what the Jupyter Book manual documents."""
+    book = make_book(tmp_path_factory.mktemp("manual"))
+    write_page(
+        book,
+        "one",
+        cell(GLUE),
+        "Glued {glue}`x` and {glue:text}`x:.2f`.",
+        "```{glue:figure} picture\nA glued figure.\n```",
+        cell("1 / 0", "raises-exception"),
+        cell("print('skip' + 'ped')", "skip-execution"),
+        cell("print('remo' + 'ved')", "remove-cell"),
+        cell("print('fol' + 'ded away')", "hide-cell"),
+        cell("import sys; print('noi' + 'se', file=sys.stderr)", "remove-stderr"),
+        "```{code-cell}\n---\ntags: [hide-cell]\nmystnb: {code_prompt_show: Show the solution}\n"
+        "---\nprint('sol' + 'ved')\n```",
+    )
+    write_page(book, "two", cell(TABLES), cell(RICH), cell("np.array([0.12345])"))
+    write_notebook(
+        book,
+        "three",
+        v4.new_code_cell("x = 6"),
+        v4.new_markdown_cell("First {eval}`x`, {glue:text}`one.md::x:.1f`.\n\n$$\na\n$$ (eq-a)"),
+        v4.new_code_cell("x = 7"),
+        v4.new_markdown_cell("Then {eval}`x`."),
+    )
+    (book / "chapters/four.md").write_text(f"# Page four\n\n{CONTENT}\n", encoding="utf-8")
+    (book / "chapters/five.rst").write_text("Five\n====\n\nRestructured.\n", encoding="utf-8")
+    add_pages(book, "file: chapters/three", "file: chapters/four.md", "glob: chapters/fi*")
+    configure(book, "parse", myst_substitutions={"name": "substituted"})
+    configure(book, "sphinx", "config", "latex_elements", papersize="letterpaper", preamble="%mine")
+    build(book, "-W", "-n", FLOODING_THREADS="2")
+    return book
+
+
+def test_cell_tags_glue_and_widgets(manual):
+    text = words(manual)
+    assert "Glued 3.14159 and 3.14." in text and "A glued figure" in text
+    assert "ZeroDivisionError" in text and "folded away" in text
+    assert not re.search("skipped|removed|noise", text)
+    assert "widget-state+json" in built(manual) and '"value": 4321' in built(manual)
+
+
+def test_a_chapter_inherits_nothing_from_another(book):
+    write_page(book, "one", cell("import numpy; numpy.set_printoptions(precision=1)"))
+    write_page(book, "two", cell("import numpy; numpy.array([0.12345])"))
+    build(book, FLOODING_THREADS="1")
+    assert "0.12345" in words(book, "two")
+
+
+def test_every_kind_of_page(manual):
+    assert re.search(r"First 6, 3\.1\..*Then 7\.", words(manual, "three"))
+    download = built(manual, "html/_sources/chapters/three.ipynb")
+    assert re.search(r"(?s)pip install.*First 6.*tag\{3\.1\}.*Then 7", download)
+    for phrase in ("Down here", "substituted", "Tabbed words", "Press this", "Press that", "(4.1)"):
+        assert phrase in words(manual, "four")
+    assert References(manual).equations["sum"] == ("chapters/four", "4.1")
+    assert "Restructured" in words(manual, "five")
+
+
+def test_what_goes_to_print(manual):
+    build(manual, "-W", "--builder", "latex")
+    text = built(manual, "latex/flooding.tex")
+    assert "letterpaper" in text and "%mine" in text
+    assert "solved" in text and "Folded words" in text
+    assert "folded away" not in text and "Press th" not in text
+
+
+@pytest.mark.skipif(
+    not all(map(shutil.which, ["latexmk", "xelatex", "pdftotext"])), reason="needs TeX and Poppler"
+)
+def test_the_pdf_prints_any_table_and_names_a_missing_character(manual):
+    log = build(manual, "--builder", "pdflatex")
+    assert re.findall(r"WARNING: (\S+): .* cannot print (.)", log) == [
+        ("chapters/four", "\N{DUCK}")
+    ]
+    command = ["pdftotext", "-layout", manual / "_build/latex/flooding.pdf", "-"]
+    text = subprocess.check_output(command, encoding="utf-8")
+    assert re.search(r"lower +x_1 +8 +9 +10 +11\s+x_2 +12 +13 +14 +15", text)
+    assert {f"{1000.125 + index}" for index in range(36)} <= set(text.split())
 
 
 @pytest.mark.parametrize(

@@ -71,11 +71,9 @@ def test_outputs_come_in_standard_formats(monkeypatch):
     assert formats(table(["a", "b"], iter([[100, 2]])))["text/plain"] == "a    b\n100  2"
 
 
-def test_a_figure_that_cannot_be_kept_is_drawn_for_print_at_once(monkeypatch):
+def test_a_figure_of_the_book_is_also_drawn_for_print(monkeypatch):
     monkeypatch.setenv("FLOODING_STATIC", "1")
-    plot = line(1)
-    plot.panels[0].axes.xaxis.set_major_formatter(lambda x, position: "x")
-    assert base64.b64decode(formats(show(plot, "a", "b"))["application/pdf"]).startswith(b"%PDF")
+    assert base64.b64decode(formats(show(line(1), "a", "b"))["application/pdf"]).startswith(b"%PDF")
 
 
 @pytest.mark.parametrize("slopes", [[1, 1], [1, -1e4]], ids=["same axes", "wider labels"])

@@ -10,7 +10,6 @@ from flooding.tables import csv_text
 from ..plots import Plot, _raster
 from ..plots.canvas import CSV_HEADER, as_text
 from .figures import STATIC, _still, _tag, footer
-from .text import Html
 
 FRAME_SHARPNESS = 1.3
 
@@ -33,20 +32,24 @@ def explore(
     if not 0 <= start < len(options):
         raise ValueError(f"start must index one of the {len(options)} values, got {start}")
     texts = [format(value, spec) for value in options]
-    layouts: _raster.Layouts = {}
+    printer = _raster.Printer(FRAME_SHARPNESS)
 
     def frame(index: int) -> tuple[Plot, bytes, str]:
         plot, described = draw(options[index]), f"{alt} Shown for {label} = {texts[index]}."
-        return plot, _raster.png(plot, FRAME_SHARPNESS, layouts), described
+        return plot, printer.png(plot), described
 
-    build = _static if os.environ.get(STATIC) else _live
-    return build(frame, label, texts, name, start, play)
+    if not os.environ.get(STATIC):
+        return _live(frame, label, texts, name, start, play)
+    markup, first = _static(frame, label, texts, name, start, play)
+    return _still(markup, printer, *first)
 
 
 Frame = Callable[[int], tuple[Plot, bytes, str]]
 
 
-def _static(frame: Frame, label: str, texts: list[str], name: str, start: int, play: bool) -> Html:
+def _static(
+    frame: Frame, label: str, texts: list[str], name: str, start: int, play: bool
+) -> tuple[str, tuple[Plot, bytes, str]]:
     """The book's pages get `_static/explorer.js`, which moves these frames."""
     images, rows = [], []
     for index, text in enumerate(texts):
@@ -63,7 +66,7 @@ def _static(frame: Frame, label: str, texts: list[str], name: str, start: int, p
         f"<output>{html.escape(texts[start])}</output></div>{''.join(images)}</div>"
         + footer(name, csv_text((as_text(label), *CSV_HEADER), rows))
     )
-    return _still(markup, *first)
+    return markup, first
 
 
 def _live(frame: Frame, label: str, texts: list[str], name: str, start: int, play: bool) -> Any:

@@ -2,11 +2,7 @@
 
 import base64
 import html
-import io
 import os
-import pickle
-import zlib
-from typing import Any
 
 from flooding import _checks
 from flooding.tables import csv_bytes
@@ -34,22 +30,16 @@ def _tag(plot: Plot, png: bytes, alt: str, attributes: str = "") -> str:
 
 
 def image_tag(plot: Plot, alt: str, sharpness: float, attributes: str = "") -> str:
-    return _tag(plot, _raster.png(plot, sharpness), alt, attributes)
+    return _tag(plot, _raster.Printer(sharpness).png(plot), alt, attributes)
 
 
-def _still(markup: str, plot: Plot, png: bytes, alt: str) -> Html:
+def _still(markup: str, printer: _raster.Printer, plot: Plot, png: bytes, alt: str) -> Html:
     """`markup`, with the picture for whatever cannot show HTML."""
-    formats: dict[str, Any] = {"image/png": _encoded(png)}
-    width, height = plot.pixels
-    metadata: dict[str, Any] = {"image/png": {"width": width, "height": height}}
-    if os.environ.get(STATIC):
-        # Only the PDF needs vector graphics, and to keep the figure is cheaper than to draw it.
-        try:
-            metadata["figure"] = _encoded(zlib.compress(pickle.dumps(plot), 1))
-        except (pickle.PicklingError, AttributeError, TypeError):  # It holds a local function.
-            plot.savefig(vector := io.BytesIO(), format="pdf", dpi=300)
-            formats["application/pdf"] = _encoded(vector.getvalue())
-    return Html(markup, alt, formats, metadata)
+    formats = {"image/png": _encoded(png)}
+    if os.environ.get(STATIC):  # One run of a chapter serves the web pages and the PDF.
+        formats["application/pdf"] = _encoded(printer.pdf(plot))
+    size = dict(zip(("width", "height"), plot.pixels, strict=True))
+    return Html(markup, alt, formats, dict.fromkeys(formats, size))
 
 
 def footer(name: str, csv: str, loaded: tuple[str, ...] = (), computed: bool = True) -> str:
@@ -71,6 +61,7 @@ def show(plot: Plot, name: str, alt: str, loaded: str = "", partly: bool = False
     `loaded` lists the stored studies that it draws on, separated by spaces. With `partly`, the
     figure is marked as holding freshly computed results too.
     """
-    studies, png = tuple(loaded.split()), _raster.png(plot, 1.8)
+    studies, printer = tuple(loaded.split()), _raster.Printer(1.8)
+    png = printer.png(plot)
     origin = footer(name, plot.to_csv(), studies, partly or not studies)
-    return _still(_tag(plot, png, alt) + origin, plot, png, alt)
+    return _still(_tag(plot, png, alt) + origin, printer, plot, png, alt)

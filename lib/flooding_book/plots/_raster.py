@@ -1,15 +1,13 @@
-"""Draws a figure as a PNG, without the work that `savefig` repeats."""
+"""Draws a figure as a small PNG, and as a PDF for print."""
 
-import functools
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.mathtext import MathTextParser
 from PIL import Image
 
 from ._style import styled
@@ -17,94 +15,68 @@ from ._style import styled
 PIXELS_PER_INCH = 100
 _SIDES = ("left", "center", "right")
 
-Layouts = dict[str, list[Any]]
 
+class Printer:
+    """Draws figures one after another, such as the frames of a slider.
 
-class _Formulas(MathTextParser):  # type: ignore[type-arg]
-    """Matplotlib parses each formula again for each figure, and keeps only 50."""
+    They share a canvas, which keeps the sizes of their texts, and a layout if their axes agree.
+    """
 
-    def __init__(self) -> None:
-        super().__init__("path")
-        self._known: dict[Any, Any] = {}
+    def __init__(self, sharpness: float) -> None:
+        self.dpi = sharpness * PIXELS_PER_INCH
+        self.canvas = FigureCanvasAgg(Figure())
+        self.layouts: dict[str, list[Any]] = {}
 
-    def parse(self, s: str, dpi: float = 72, prop: Any = None, **options: Any) -> Any:
-        key = (s, dpi, prop and prop.copy())
-        if key not in self._known:
-            self._known[key] = super().parse(s, dpi, prop, **options)
-        return self._known[key]
+    @styled
+    def png(self, figure: Figure) -> bytes:
+        with self._laid_out(figure):
+            figure.savefig(raw := io.BytesIO(), format="rgba", dpi=self.dpi)
+            width, height = self.canvas.get_width_height()
+        return _packed(np.frombuffer(raw.getbuffer(), np.uint8).reshape(height, width, 4))
 
+    @styled
+    def pdf(self, figure: Figure) -> bytes:
+        with self._laid_out(figure):
+            undated = {"CreationDate": None}
+            figure.savefig(file := io.BytesIO(), format="pdf", dpi=300, metadata=undated)
+        return file.getvalue()
 
-_FORMULAS = _Formulas()
+    @contextmanager
+    def _laid_out(self, figure: Figure) -> Iterator[None]:
+        """With its layout engine on, `savefig` would lay the figure out again and draw it twice."""
+        canvas, dpi, engine = figure.canvas, figure.dpi, figure.get_layout_engine()
+        self.canvas.figure = figure
+        figure.set_canvas(self.canvas)
+        figure.set_dpi(self.dpi)
+        try:
+            if engine is not None:
+                self._lay_out(figure, engine)
+                figure.set_layout_engine(None)
+            yield
+        finally:
+            figure.set_layout_engine(engine)
+            figure.set_canvas(canvas)
+            figure.set_dpi(dpi)
 
-
-@functools.lru_cache(1)
-def _renderer(width: int, height: int, dpi: float) -> Any:
-    """The frames of a slider share one, and with it the sizes of their texts."""
-    renderer: Any = RendererAgg(width, height, dpi)  # type: ignore[no-untyped-call]
-    renderer.mathtext_parser = _FORMULAS
-    return renderer
-
-
-class _Canvas(FigureCanvasAgg):
-    def get_renderer(self) -> Any:
-        return _renderer(*self.get_width_height(physical=True), self.figure.dpi)
-
-
-def _remember(method: Callable[..., Any], state: Callable[[], Any]) -> Callable[..., Any]:
-    """`method`, which is called again only when `state` has changed."""
-    last: list[Any] = []
-
-    def remembering(*args: Any) -> Any:
-        now = state()
-        if not last or last[0] != now:
-            last[:] = now, method(*args)
-        return last[1]
-
-    return remembering
-
-
-@contextmanager
-def _ticks_remembered(figure: Figure) -> Iterator[None]:
-    """An axis would place and measure its ticks some twenty times in one drawing."""
-    states = {
-        axis: lambda axis=axis: (*axis.get_view_interval(), *axis.axes.bbox.bounds)
-        for axes in figure.axes
-        for axis in (axes.xaxis, axes.yaxis)
-    }
-    methods = [
-        (axis, name)
-        for axis in states
-        for name in ("_update_ticks", "_get_ticklabel_bboxes")
-        if hasattr(axis, name)  # They are private. Without them, drawing is only slower.
-    ]
-    for axis, name in methods:
-        setattr(axis, name, _remember(getattr(axis, name), states[axis]))
-    try:
-        yield
-    finally:
-        for axis, name in methods:
-            delattr(axis, name)
+    def _lay_out(self, figure: Figure, engine: Any) -> None:
+        key = _margins(figure)
+        if key in self.layouts and not figure.texts:  # The engine moves those too.
+            for axes, position in zip(figure.axes, self.layouts[key], strict=True):
+                axes.set_position(position)
+                axes.set_in_layout(True)
+        else:
+            engine.execute(figure)
+            self.layouts[key] = [axes.get_position(original=True).frozen() for axes in figure.axes]
 
 
 def _margins(figure: Any) -> str:
-    """What decides the layout of a slider's frame. A title counts by its lines."""
+    """What decides the layout of a figure. A title of axes counts by its lines."""
     return repr(
-        [figure.bbox.bounds, [text.get_text() for text in figure.texts]]
+        [figure.bbox.bounds]
         + [[text.get_text() for text in legend.texts] for legend in figure.legends]
         + [(axes.axis(), axes.get_xlabel(), axes.get_ylabel()) for axes in figure.axes]
         + [len(axes.get_title(side).splitlines()) for axes in figure.axes for side in _SIDES]
     )
-
-
-def _lay_out(figure: Figure, engine: Any, layouts: Layouts) -> None:
-    key = _margins(figure)
-    if key in layouts and not figure.texts:
-        for axes, position in zip(figure.axes, layouts[key], strict=True):
-            axes.set_position(position)
-            axes.set_in_layout(True)
-    else:
-        engine.execute(figure)
-        layouts[key] = [axes.get_position(original=True).frozen() for axes in figure.axes]
 
 
 def _packed(pixels: Any) -> bytes:
@@ -120,23 +92,3 @@ def _packed(pixels: Any) -> bytes:
     image.putpalette(palette)
     image.save(packed, format="png")
     return packed.getvalue()
-
-
-@styled
-def png(figure: Figure, sharpness: float, layouts: Layouts | None = None) -> bytes:
-    """Figures that are given the same `layouts` share their layout if their axes agree."""
-    canvas, dpi, engine = figure.canvas, figure.dpi, figure.get_layout_engine()
-    figure.set_dpi(sharpness * PIXELS_PER_INCH)
-    renderer = _Canvas(figure).get_renderer()
-    try:
-        with _ticks_remembered(figure):
-            if engine is not None:
-                _lay_out(figure, engine, {} if layouts is None else layouts)
-                figure.set_layout_engine("none")
-            renderer.clear()
-            figure.draw(renderer)
-    finally:
-        figure.set_layout_engine(engine)
-        figure.set_canvas(canvas)
-        figure.set_dpi(dpi)
-    return _packed(np.asarray(renderer.buffer_rgba()))

@@ -4,6 +4,7 @@ import functools
 import inspect
 import re
 from collections.abc import Callable
+from contextlib import nullcontext
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -12,8 +13,8 @@ import matplotlib
 Class = TypeVar("Class", bound=type)
 
 _DEFAULTS: dict[Any, Any] = {
-    key: value
-    for key, value in dict.items(matplotlib.rcParamsDefault)
+    key: matplotlib.rcParamsDefault[key]
+    for key in matplotlib.rcParamsDefault
     if key not in ("backend", "backend_fallback", "interactive")
 }
 _applied = ContextVar("applied", default=False)
@@ -26,15 +27,13 @@ def styled(function: Callable[..., Any]) -> Callable[..., Any]:
     def wrapper(*args: Any, **kwargs: Any) -> Any:
         if _applied.get():
             return function(*args, **kwargs)
-        # `rc_context` would validate some 300 settings in each of a figure's many calls.
-        settings: Any = matplotlib.rcParams
-        readers = {key: settings._get(key) for key in _DEFAULTS}
+        # A figure makes many calls, and `rc_context` validates each setting that it is given.
+        changed = {k: value for k, value in _DEFAULTS.items() if matplotlib.rcParams[k] != value}
         token = _applied.set(True)
-        dict.update(settings, _DEFAULTS)
         try:
-            return function(*args, **kwargs)
+            with matplotlib.rc_context(changed) if changed else nullcontext():
+                return function(*args, **kwargs)
         finally:
-            dict.update(settings, readers)
             _applied.reset(token)
 
     return wrapper

@@ -119,7 +119,7 @@ class Plot(Figure):
 
     def _repr_png_(self) -> tuple[str, dict[str, int]]:
         width, height = self.pixels
-        picture = base64.b64encode(_raster.png(self, 2)).decode()
+        picture = base64.b64encode(_raster.Printer(2).png(self)).decode()
         return picture, {"width": width, "height": height}
 
     @property
