@@ -9,10 +9,16 @@ export PATH := $(if $(filter /%,$(VENV)),,$(CURDIR)/)$(BIN):$(PATH)
 # It would put a warning on the pages.
 unexport NUMBA_DISABLE_JIT
 
-.PHONY: book pdf tex test test-slow lint pins lab benchmarks picture clean
+.PHONY: book chapter pdf tex test test-slow lint pins lab benchmarks picture clean
 
 book: $(VENV)/book.installed
 	$(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
+
+# One chapter, as in `make chapter NAME=linear`.
+chapter: $(VENV)/book.installed
+	mkdir -p _build/$(NAME)
+	echo '{format: jb-book, root: chapters/$(NAME), chapters: [file: chapters/bibliography]}' >_build/$(NAME)/toc.yml
+	$(BIN)/jupyter-book build . --toc $(CURDIR)/_build/$(NAME)/toc.yml --path-output _build/$(NAME)
 
 pdf: tex $(VENV)/book.installed
 	$(BIN)/jupyter-book build . --builder pdflatex
