@@ -83,7 +83,7 @@ def test_a_file_has_its_own_arguments_and_main_block(tmp_path, monkeypatch, abov
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
 def test_the_commands_print_on_any_console(tmp_path, monkeypatch, encoding):
-    console = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
+    console = io.TextIOWrapper(io.BytesIO(), encoding=encoding, write_through=True)
     monkeypatch.setattr(sys, "stdout", console), monkeypatch.setattr(sys, "stderr", console)
     for command in ("list", "run", "curve", "tori"):
         with pytest.raises(SystemExit, match="0"):
