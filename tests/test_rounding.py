@@ -13,7 +13,10 @@ PLAIN = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−", "-0123456789-", "\u20
     [
         (19.30796056, 1e-8, "19.307960560(10)"),
         (12.3, 1.4, "12.3(14)"),
-        (-1e-4, 3e-3, "0.000(3)"),
+        (-1e-4, 3e-3, "0.000 ± 0.003"),
+        (0.6e-10, 1.9e-10, "(0.6 ± 1.9) × 10⁻¹⁰"),
+        (-0.6, 0.3, "−0.6 ± 0.3"),
+        (0.61, 0.3, "0.6(3)"),
         (-2.5e-7, 4e-8, "−2.5(4) × 10⁻⁷"),
         (123_456, 7891, "123 456(7891)"),
         (0.5, 0.0097, "0.500(10)"),
@@ -33,7 +36,7 @@ def test_what_is_printed_reads_back_as_what_was_measured():
         value = rng.normal() * 10 ** rng.uniform(-20, 20)
         error = abs(value) * 10 ** rng.uniform(-12, 2)
         text = plus_minus(Estimate(np.array(value), np.array(error)))
-        read = ufloat_fromstr(text.translate(PLAIN).replace("×10", "e"))
+        read = ufloat_fromstr(text.translate(PLAIN).replace("×10", "e").replace("±", "+/-"))
         # The error has at least two units of the last digit, and rounding moves it by half a unit.
         assert abs(read.std_dev - error) <= 0.251 * error, text
         assert abs(read.nominal_value - value) <= 0.251 * error, text

@@ -58,10 +58,13 @@ def percent(value: Any, decimals: int = 0) -> str:
 def plus_minus(value: Any, error: Any = None) -> str:
     """A value, or an `Estimate`, with the error of its last digits in brackets.
 
-    An error that is unknown, or too small for a float to resolve, is not shown.
+    An error of half the value or more is written out, since it is then in no last digit. One that
+    is unknown, or too small for a float to resolve, is not shown.
 
     >>> plus_minus(0.2364, 0.003), plus_minus(0.91, 0.0143), plus_minus(19.30796056, 3e-8)
     ('0.236(3)', '0.910(14)', '19.30796056(3)')
+    >>> plus_minus(0.6, 1.2).split()
+    ['0.6', '±', '1.2']
     """
     if isinstance(value, Estimate):
         value, error = value.value, value.error
@@ -73,5 +76,10 @@ def plus_minus(value: Any, error: Any = None) -> str:
     scaled = ufloat(float(value) / 10**power, float(error) / 10**power)
     # An error that starts with 1 gets a second digit.
     decimals = max(0, -math.floor(math.log10(scaled.std_dev / 2)))
+    if error >= abs(value) / 2:
+        both = "\u202f±\u202f".join(
+            _fixed(x, decimals) for x in (scaled.nominal_value, scaled.std_dev)
+        )
+        return _Prose(f"({both}){suffix}" if suffix else both)
     digits, last_digits = f"{scaled:.{decimals}fS}".split("(")
     return _Prose(f"{_fixed(float(digits), decimals)}({last_digits.replace('.', '')}{suffix}")
