@@ -1,4 +1,4 @@
-"""The analysis behind the numbers that the seven chapters on the paper quote."""
+"""The analysis behind the numbers that the chapters on the paper quote."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from flooding.estimate import Estimate, jackknife
 
 from .studies import Torus, column
 from .studies.matrices import ModelCurve
+from .studies.verdicts import scatter
 
 # The billiard's analytic rate is meant for couplings below this.
 WEAK_IN_BILLIARD = 0.02
@@ -37,9 +38,8 @@ def spread(values: ArrayLike, reference: ArrayLike = 1) -> Spread:
     """Of `values` over `reference`."""
     ratios = np.ravel(np.divide(values, reference))
     low, median, high = map(float, np.quantile(ratios, [0, 0.5, 1]))
-    scatter = float(np.sqrt(np.mean(np.log(ratios) ** 2)))
     worst = max(high - 1, 1 - low)
-    return Spread(len(ratios), low, median, high, jackknife(ratios), worst, scatter)
+    return Spread(len(ratios), low, median, high, jackknife(ratios), worst, float(scatter(ratios)))
 
 
 def against(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from flooding._types import Reals
 from flooding.dynamics.rates import from_openings
@@ -108,6 +109,16 @@ def over_openings(results: Sequence[Estimate]) -> Estimate:
     return measured(results[1].value, np.hypot(results[1].error, spread))
 
 
-def scatter(ratio: Reals) -> Estimate:
-    """The root mean square of ln(ratio)."""
-    return jackknife(np.log(ratio) ** 2, np.sqrt)
+def scatter(ratio: ArrayLike) -> Estimate:
+    """The root mean square of ln(ratio), over all entries."""
+    return jackknife(np.log(np.ravel(ratio)) ** 2, np.sqrt)
+
+
+def over_systems(terms: Reals, systems: ArrayLike, statistic: Callable[[Reals], Reals]) -> Estimate:
+    """A `statistic` of the sum of `terms`, which must not depend on that sum's scale.
+
+    `systems` has a label, or a row of labels, for each term. The tori of a system share a sea, so
+    the error leaves them out together.
+    """
+    group = np.unique(np.asarray(systems), axis=0, return_inverse=True)[1].ravel()
+    return jackknife(np.array([terms[group == n].sum(axis=0) for n in np.unique(group)]), statistic)
