@@ -20,7 +20,7 @@ LAYER_OF = {
             "_aliases _checks _doubt _types _version estimate jobs plotting propagation quadrature",
             "master rmt scaling theory two_level",
             "billiard maps",
-            "dynamics",
+            "_portrait dynamics",
             "results",
         ]
     )

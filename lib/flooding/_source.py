@@ -14,6 +14,7 @@ _APART = (
     "__main__",
     "_aliases",
     "_labels",
+    "_portrait",
     "_text",
     "_version",
     "plotting",

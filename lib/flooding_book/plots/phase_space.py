@@ -4,37 +4,32 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from flooding._portrait import outline, sea
 from flooding._types import Reals
 from flooding.dynamics.basis import regular_states
 from flooding.dynamics.husimi import Husimi, husimi
 from flooding.maps import QuantumMap
+from flooding.maps.island import _start_radii
 
 from .canvas import Panel, Plot, colour
 from .layout import figure, squares
 
 
 def draw_orbits(panel: Panel, system: QuantumMap, title: str = "", steps: int = 200) -> None:
-    (q, p), (q_min, p_min) = system.island.centre, system.corner
-    sea = system.orbits(q_min + np.linspace(0.01, 0.1, 20), p_min + 0.03, steps)
-    border_q, border_p = system.island.border
-    reach = border_q[np.abs(np.arctan2(border_p - p, border_q - q)).argmin()] - q
-    tori = system.orbits(q + reach * np.linspace(0.2, 0.98, 5), p, 2 * steps)
-    for label, (x, y), shade in (("sea", sea, "0.6"), ("tori", tori, "black")):
-        folded = (x.ravel() - q_min) % 1 + q_min
-        panel.points(label, folded, y.ravel(), marker=".", color=shade, markersize=2, mew=0)
+    q, p = system.island.centre
+    reach = _start_radii(system.island, 1)
+    tori_q, tori_p = system.orbits(q + reach * np.linspace(0.2, 0.98, 5), p, 2 * steps)
+    tori = (tori_q.ravel() - system.corner[0]) % 1 + system.corner[0], tori_p.ravel()
+    for label, (x, y), shade in (("sea", sea(system, 20 * steps), "0.6"), ("tori", tori, "black")):
+        panel.points(label, x, y, marker=".", color=shade, markersize=2, mew=0)
     _frame(panel, system, title)
 
 
 def draw_husimi(panel: Panel, system: QuantumMap, picture: Husimi, title: str) -> None:
     panel.image(f"Husimi function, {title}", *picture, cmap="magma", vmin=0)
-    panel.line("island border", *_border(system), color="white", linewidth=0.9)
+    q, p = outline(system)
+    panel.line("island border", q, p, color="white", linewidth=0.9)
     _frame(panel, system, title)
-
-
-def _border(system: QuantumMap) -> tuple[Reals, Reals]:
-    border = system.island.border[:, :: max(1, len(system.island.border[0]) // 200)]
-    q, p = np.c_[border, border[:, 0]]
-    return q, p
 
 
 def _frame(panel: Panel, system: QuantumMap, title: str) -> None:
@@ -66,7 +61,7 @@ def portrait(system: QuantumMap) -> Plot:
 def cells(system: QuantumMap, clouds: Sequence[tuple[Reals, Reals]]) -> Plot:
     """The row of cells at times 0, 1, …. Each cloud is q and p, with an island and a sea row."""
     plot = figure(len(clouds), 1, height=0.4 + len(clouds) * (0.3 + 5.3 / system.M), sharex=True)
-    (q_min, p_min), (border_q, border_p) = system.corner, _border(system)
+    (q_min, p_min), (border_q, border_p) = system.corner, outline(system)
     for time, (panel, (q, p)) in enumerate(zip(plot.panels, clouds, strict=True)):
         for cell in range(system.M):
             panel.axes.fill(border_q + cell, border_p, color="0.88", linewidth=0)
