@@ -5,7 +5,7 @@ import pytest
 
 from flooding import theory
 from flooding.billiard import StemScan, long_stem_flooding, state_flooding
-from flooding.billiard._resonances import late_weights
+from flooding.billiard._resonances import late_weights, passing_weights
 from flooding_book.studies import column, mushroom
 
 
@@ -54,9 +54,22 @@ def test_a_state_with_a_partner_is_flagged_and_predicted():
 
 
 @pytest.mark.filterwarnings("error")
-def test_the_partner_itself_is_not_flagged():
+def test_the_partners_own_plateau_is_not_flagged():
     """It decays far faster, and so loses next to nothing to (20, 1)."""
     assert long_stem_flooding(16, 2, 4, stem_width=0.5, samples=2).f > 0
+
+
+def test_a_narrow_neighbour_spoils_the_crossings_but_not_the_plateau():
+    with pytest.warns(UserWarning, match=r"consist mostly of the state \(20, 1\)"):
+        result = state_flooding(16, 2, stem_width=0.6)
+    assert result.f_resolved > 4 * theory.plateau(result.v_crossings)
+    assert StemScan(16, 2, 0.6).predict().plateau == pytest.approx(result.f_resolved, rel=0.15)
+
+
+def test_a_passing_level_holds_a_resonance_by_its_part_of_the_density():
+    hamiltonian = np.array([[-1j, 0.3], [0.3, 0.1 - 0.1j]])
+    line = 0.1 / np.pi / (0.1**2 + 0.1**2)
+    assert passing_weights(hamiltonian, 0, 2.0) == pytest.approx([0, line / (line + 2)])
 
 
 @pytest.mark.parametrize(

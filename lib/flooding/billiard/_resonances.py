@@ -20,13 +20,24 @@ def late_weights(hamiltonian: Complexes, start: int, density: float) -> Reals:
     levels once it is closed. The result adds up to the plateau, and is exact for one channel.
     """
     energies, steps = _nodes(np.linalg.eigvals(hamiltonian))
-    green = np.linalg.inv(energies[:, None, None] * np.eye(len(hamiltonian)) - hamiltonian)
-    lines = -green.diagonal(axis1=1, axis2=2).imag / np.pi
-    sea = density / _G
+    lines, sea = _lines(hamiltonian, energies), density / _G
     visits = (steps * lines[:, start])[:, None] * _CHANCES / (lines.sum(axis=1)[:, None] + sea)
     weights = np.append(visits.sum(axis=1) @ lines, visits.sum(axis=0) @ sea)
     weights[start] = 0
     return weights
+
+
+def passing_weights(hamiltonian: Complexes, start: int, density: float) -> Reals:
+    """The mean weight on each state of a level at energy 0, once `start` is uncoupled."""
+    others = np.delete(np.delete(hamiltonian, start, axis=0), start, axis=1)
+    (lines,) = _lines(others, np.zeros(1))
+    return np.insert(lines / (lines.sum() + density), start, 0)
+
+
+def _lines(hamiltonian: Complexes, energies: Reals) -> Reals:
+    """The local density of each state, with shape (energy, state)."""
+    green = np.linalg.inv(energies[:, None, None] * np.eye(len(hamiltonian)) - hamiltonian)
+    return np.asarray(-green.diagonal(axis1=1, axis2=2).imag / np.pi)
 
 
 def _nodes(poles: Complexes) -> tuple[Reals, Reals]:

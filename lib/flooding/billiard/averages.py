@@ -10,6 +10,7 @@ from numpy.polynomial import legendre
 
 from .. import _checks
 from ..quadrature import gauss
+from ._resonances import passing_weights
 from .regular import cap_state, cap_states
 from .scan import Crossing, StemScan
 
@@ -91,22 +92,33 @@ def _couplings_from_crossings(scan: StemScan, crossings: list[Crossing]) -> tupl
     return math.sqrt(np.mean(np.square(scaled))), float(np.mean(scaled))
 
 
-def _warn_if_off_the_law(scan: StemScan) -> None:
-    """Tell the caller of the function that calls this one."""
+def _partner_warning(scan: StemScan) -> str:
+    """Why v_eff does not decide the plateau, or nothing."""
     try:
         prediction = scan.predict()
     except ValueError as cause:
-        warnings.warn(f"{cause}, so its plateau follows no law", stacklevel=3)
-        return
-    if prediction.share > _LARGEST_SHARE:
-        distance = abs(cap_state(*prediction.partner).energy - scan.energy)
-        warnings.warn(
-            f"the state {scan.state[:2]} mixes with the state {prediction.partner} of the cap, "
-            f"which lies {distance:.2g} away in energy and takes {prediction.share:.0%} of the "
-            "plateau. No law of v_eff alone applies; StemScan.predict includes the partner, and "
-            f"gives {prediction.plateau:.2g}",
-            stacklevel=3,
-        )
+        return f"{cause}, so its plateau follows no law"
+    if prediction.share <= _LARGEST_SHARE:
+        return ""
+    distance = abs(cap_state(*prediction.partner).energy - scan.energy)
+    return (
+        f"the state {scan.state[:2]} mixes with the state {prediction.partner} of the cap, which "
+        f"lies {distance:.2g} away in energy and takes {prediction.share:.0%} of the plateau. No "
+        "law of v_eff alone applies; StemScan.predict includes the partner, and gives "
+        f"{prediction.plateau:.2g}"
+    )
+
+
+def _crossings_warning(scan: StemScan) -> str:
+    """Why the crossings do not measure the coupling to the sea, or nothing."""
+    weights, labels = scan._from_resonances(passing_weights)
+    if weights.max() <= 1 / 2:
+        return ""
+    return (
+        f"the levels that cross the state {scan.state[:2]} consist mostly of the state "
+        f"{labels[weights.argmax()]} of the cap, which has nearly its energy. So v_crossings and "
+        "v_mean do not measure the coupling to the sea; use v_rate, or StemScan.predict"
+    )
 
 
 def grid_average(scan: StemScan) -> tuple[float, float]:
@@ -155,8 +167,8 @@ def state_flooding(
 ) -> StateFlooding:
     """The effective coupling and f∞ of one regular state: a point of the paper's Fig. 10.
 
-    `StemScan.predict` gives the plateau to expect. If another state of the cap takes more than a
-    third of it, v_eff does not decide it, and a warning names that partner.
+    `StemScan.predict` gives the plateau to expect. A warning names any other state of the cap that
+    takes over a third of it, or that makes up most of the crossing levels and so spoils their v.
     A coupling too weak for double precision, below about v_eff = 1e-7, raises a ValueError.
 
     Parameters
@@ -175,7 +187,8 @@ def state_flooding(
     scan = StemScan(m, n, stem_width, shortest, longest)
     crossings = scan.crossings()
     resolved = resolved_average(scan, crossings)
-    _warn_if_off_the_law(scan)
+    if message := _partner_warning(scan) or _crossings_warning(scan):
+        warnings.warn(message, stacklevel=2)
     return StateFlooding(
         scan.state.m,
         scan.state.n,
@@ -219,7 +232,8 @@ def long_stem_flooding(
     random = np.random.default_rng(_checks.integer("seed", seed, minimum=0))
     scan = StemScan(m, n, stem_width, length - 0.45, length + 0.45)
     weights = scan.weights(random.uniform(scan.shortest, scan.longest, samples))
-    _warn_if_off_the_law(scan)
+    if message := _partner_warning(scan):
+        warnings.warn(message, stacklevel=2)
     return LongStemFlooding(
         scan.state.m,
         scan.state.n,

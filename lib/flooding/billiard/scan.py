@@ -1,6 +1,7 @@
 """One regular state and the levels that sweep past it as the stem grows."""
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from .. import _checks
-from .._types import Integers, Reals
+from .._types import Complexes, Integers, Reals
 from ._resonances import late_weights
 from .geometry import Shape, in_radii
 from .regular import cap_state
@@ -159,9 +160,7 @@ class StemScan:
         name = f"the state {self.state[:2]}"
         if self.state.wavenumber * self.stem_width <= np.pi:
             raise ValueError(f"{name} meets no sea: the stem is narrower than half its wavelength")
-        hamiltonian, labels = self._window.opened()
-        stem_density = self.stem_width * (self.shortest + self.longest) / 2 / (4 * np.pi)
-        weights = late_weights(hamiltonian, labels.index(self.state[:2]), stem_density)
+        weights, labels = self._from_resonances(late_weights)
         if (plateau := float(weights.sum())) < _SMALLEST_PLATEAU:
             raise ValueError(f"{name} couples too weakly for double precision")
         partner = weights[:-1].argmax()
@@ -293,6 +292,13 @@ class StemScan:
                 coupling = couplings @ np.linalg.eigh(others)[1][:, index - offset]
                 crossings.append(Crossing(length, abs(float(coupling)), slope, index))
         return crossings
+
+    def _from_resonances(
+        self, formula: Callable[[Complexes, int, float], Reals]
+    ) -> tuple[Reals, list[tuple[int, int]]]:
+        hamiltonian, labels = self._window.opened()
+        stem_density = self.stem_width * (self.shortest + self.longest) / 2 / (4 * np.pi)
+        return formula(hamiltonian, labels.index(self.state[:2]), stem_density), labels
 
     def _checked(self, lengths: ArrayLike) -> Reals:
         array = np.atleast_1d(_checks.finite("lengths", lengths))
