@@ -82,6 +82,11 @@ def test_what_cannot_be_predicted_says_why(state, cause):
         long_stem_flooding(*state[:2], 2, state[2], samples=2)
 
 
+def test_a_range_without_crossings_is_flagged():
+    with pytest.warns(UserWarning, match="no level crosses"):
+        assert state_flooding(8, 1, 0.5, shortest=0.01, longest=0.05).crossings == 0
+
+
 def test_random_stems_follow_the_prediction():
     trials = mushroom.random_stems()
     logs = np.log(column(trials, "f_resolved") / column(trials, "predicted"))

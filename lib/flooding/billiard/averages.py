@@ -18,6 +18,10 @@ PAPER_LENGTHS = 450
 _SHIFTED_GRIDS = 4
 # A partner with this part of the plateau raises it by up to half over the one-level law.
 _LARGEST_SHARE = 1 / 3
+_NO_CROSSING = (
+    "no level crosses the state in this range of lengths, so its plateau follows neither a law nor "
+    "the prediction. Widen the range, or the stem"
+)
 
 
 @dataclass(frozen=True)
@@ -187,7 +191,9 @@ def state_flooding(
     scan = StemScan(m, n, stem_width, shortest, longest)
     crossings = scan.crossings()
     resolved = resolved_average(scan, crossings)
-    if message := _partner_warning(scan) or _crossings_warning(scan):
+    if not crossings:
+        warnings.warn(_NO_CROSSING, stacklevel=2)
+    elif message := _partner_warning(scan) or _crossings_warning(scan):
         warnings.warn(message, stacklevel=2)
     return StateFlooding(
         scan.state.m,

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from flooding._types import Reals
 from flooding.billiard import Eigenfunction, Levels, Mushroom, Orbit, StateFlooding
 from flooding.billiard.geometry import Shape
 
@@ -105,4 +106,17 @@ def checks(states: Sequence[StateFlooding]) -> Plot:
     averages.set("(b)", yscale="log", xlabel=name, ylabel=r"$f^\infty$: 450 lengths / resolved")
     for panel in plot.panels:
         panel.axes.axhline(1, **GUIDE)
+    return plot
+
+
+def against_width(widths: Reals, ratios: Mapping[str, Reals], partnered: ArrayLike) -> Plot:
+    """Measured over expected plateaus, with a panel for each way to expect them."""
+    plot, marked = figure(1, len(ratios), height=3.4, sharey=True), np.asarray(partnered, bool)
+    for panel, (title, ratio) in zip(plot.panels, ratios.items(), strict=True):
+        panel.axes.axhline(1, **GUIDE)
+        panel.points("with a partner", widths[marked], ratio[marked], **SYSTEM_STYLES[2])
+        panel.points("other states", widths[~marked], ratio[~marked], **SYSTEM_STYLES[1])
+        panel.set(title, yscale="log", xlabel="stem width $a$")
+    plot.panels[0].axes.set_ylabel("plateau: measured / expected")
+    plot.legend_below(2)
     return plot
