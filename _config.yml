@@ -2,7 +2,7 @@ title: Temporal flooding of regular islands
 author: the authors of the flooding package. An independent recomputation of arXiv:1401.5923, not the work of that paper's authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", venv, _build, build, dist, runs, lib, tests, binder, benchmarks, README.md]
+exclude_patterns: [".*", venv, _build, build, dist, runs, lib, tests, tools, binder, benchmarks, README.md]
 
 execute:
   execute_notebooks: inline  # The numbers in the prose, in {eval} roles, need this mode.
@@ -37,10 +37,10 @@ sphinx:
     book_faults: _ext
     book_figures: _ext
     book_launch: _ext
+    book_links: _ext
     book_notebooks: _ext
     book_outputs: _ext
     book_pdf: _ext
-    book_references: _ext
     book_single: _ext
   config:
     # Rough times, by which the chapters are shared among the cores. Others count as 5.

@@ -13,14 +13,14 @@ class Faults(logging.Handler):
     def __init__(self, app: Sphinx) -> None:
         super().__init__(logging.WARNING)
         self.app = app
-        self.places: set[str] = set()
+        self.records: list[logging.LogRecord] = []
 
     def emit(self, record: logging.LogRecord) -> None:
         config, message = self.app.config, str(record.msg)
         kind, subkind = getattr(record, "type", ""), getattr(record, "subtype", "")
         if is_suppressed_warning(kind, subkind, config.suppress_warnings):
             return
-        self.places.add(str(getattr(record, "location", "")))
+        self.records.append(record)  # Sphinx has yet to spell out its location.
         # MyST-NB only warns of an {eval} that fails, and leaves a hole in the sentence.
         hole = subkind == "eval" and "running kernel" not in message
         strict = config.nb_execution_raise_on_error and not config.nb_execution_allow_errors
@@ -31,7 +31,7 @@ class Faults(logging.Handler):
         if isinstance(error, SphinxParallelError):  # Its message names the page, but not the cause.
             print(error.traceback, file=sys.stderr)
         # Sphinx would skip an unchanged page next time, and so pass.
-        for place in self.places:
+        for place in {str(getattr(record, "location", "")) for record in self.records}:
             pages = [page for page in app.env.found_docs if str(app.env.doc2path(page)) in place]
             for name in [f"{page}.doctree" for page in pages] or ["environment.pickle"]:
                 Path(app.doctreedir, name).unlink(missing_ok=True)

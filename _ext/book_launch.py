@@ -40,7 +40,7 @@ def configure(app: Sphinx, config: Config) -> None:
 
 def load_once(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
     """Jupyter Book adds Thebe's scripts twice, and browsers object."""
-    scripts = {f"{one.filename}{one.attributes}": one for one in context["script_files"]}
+    scripts = {one.filename or one.attributes["body"]: one for one in context["script_files"]}
     context["script_files"] = list(scripts.values())
 
 

@@ -5,20 +5,20 @@
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import nbformat
+from myst_nb.core.read import create_nb_reader
 from myst_nb.ext.eval import EvalRoleAny
 from nbformat import v4
 from sphinx.application import Sphinx
 
 from book_execution import ROOT
-from book_references import CITATION, EQUATION, LABELLED, References, as_roles
+from book_links import EQUATION, EQUATION_LINK, LABELLED
 
 ARCHIVE = "flooding.zip"
-PACKAGE = ("pyproject.toml", "README.md", "lib/**/*.py", "lib/**/*.npz", "lib/*/py.typed")
+PACKAGE = ("pyproject.toml", "lib/README.md", "lib/**/*.py", "lib/**/*.npz", "lib/*/py.typed")
 EVAL = re.compile(r"\{eval\}(`+)(.+?)\1", re.DOTALL)
 FENCE = re.compile(r"^:::+(?:\{([\w-]+)\} *(.*))?\n?(?::[\w-]+:.*\n)*", re.MULTILINE)
 PAGE_LINK = re.compile(r"\[([^\]\[]+)\]\((?![a-z]+:)[^)]*\.md(?:#[^)]*)?\)")
@@ -54,26 +54,21 @@ class RecordedEval(EvalRoleAny):  # type: ignore[misc]
         return bundles, messages
 
 
-def plain_markdown(text: str, values: dict[str, Iterator[str]], known: References) -> str:
+def plain_markdown(text: str, values: dict[str, Iterator[str]], numbers: dict[str, str]) -> str:
     """MyST as the Markdown that Jupyter shows without an extension."""
 
     def value(role: re.Match[str]) -> str:
         words = next(values.get(role[2].replace("\n", " "), iter(())), "")
         return re.sub(r"([\\`*_<\[$|])", r"\\\1", words) or role[0]
 
-    def number(label: str) -> str:
-        return known.equations.get(label, ("", label))[1]
-
     def heading(fence: re.Match[str]) -> str:
         if not fence[1] or fence[1] in ("div", "only"):
             return "**Figure.** " if fence[2] == "caption" else ""
         return f"**{fence[2] or fence[1].capitalize()}**\n\n"
 
-    text = EVAL.sub(value, as_roles(text))
-    text = EQUATION.sub(lambda role: f"({number(role[1])})", text)
-    with suppress(KeyError):  # Sphinx reports an unknown key.
-        text = CITATION.sub(lambda role: known.citation(role[1], role[2]), text)
-    text = LABELLED.sub(lambda label: f"\\tag{{{number(label[1])}}}\n$$", text)
+    text = EQUATION_LINK.sub(r"{eq}`\1`", EVAL.sub(value, text))
+    text = EQUATION.sub(lambda role: f"({numbers.get(role[1], role[1])})", text)
+    text = LABELLED.sub(lambda label: f"\\tag{{{numbers.get(label[1], label[1])}}}\n$$", text)
     text = re.sub(r"^\([\w-]+\)=\n", "", text, flags=re.MULTILINE)
     return PAGE_LINK.sub(r"\1", FENCE.sub(heading, text))
 
@@ -97,15 +92,25 @@ def carry_benchmarks(cells: list[Any]) -> None:
             cell.source = cell.source.replace(BENCHMARKS, "timings_folder")
 
 
-def write_notebook(app: Sphinx, page: str, known: References, path: Path) -> None:
+def equation_numbers(env: Any) -> dict[str, str]:
+    return {
+        anchor.removeprefix("equation-"): ".".join(map(str, number))
+        for kinds in env.toc_fignumbers.values()
+        for anchor, number in kinds.get("displaymath", {}).items()
+    }
+
+
+def write_notebook(app: Sphinx, page: str, path: Path) -> None:
     env: Any = app.env
-    notebook = nbformat.read(Path(env.mystnb_config.output_folder, f"{page}.ipynb"), 4)
+    source = Path(env.doc2path(page))
+    text = source.read_text(encoding="utf-8-sig")
+    if not (reader := create_nb_reader(str(source), env.myst_config, env.mystnb_config, text)):
+        return
+    notebook, numbers = reader.read(text), equation_numbers(env)
     values = {text: iter(all_) for text, all_ in env.metadata[page].get("evaluated", {}).items()}
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            cell.source = plain_markdown(cell.source, values, known)
-        elif cell.cell_type == "code":
-            cell.update(outputs=[], execution_count=None)
+            cell.source = plain_markdown(cell.source, values, numbers)
     carry_benchmarks(notebook.cells)
     notebook.cells[:0] = first_cells(app.config.html_theme_options)
     notebook.update(metadata={"kernelspec": notebook.metadata.kernelspec}, nbformat_minor=5)
@@ -140,10 +145,9 @@ def add_buttons(app: Sphinx, page: str, template: str, context: Any, doctree: An
 def write_downloads(app: Sphinx, error: Exception | None) -> None:
     folder = Path(app.outdir, "_sources")
     if error is None and app.builder.format == "html" and folder.exists():
-        known = References(ROOT)
         for page in app.env.found_docs:
             if "kernelspec" in app.env.metadata[page]:
-                write_notebook(app, page, known, folder / f"{page}.ipynb")
+                write_notebook(app, page, folder / f"{page}.ipynb")
         with zipfile.ZipFile(folder / ARCHIVE, "w", strict_timestamps=False) as archive:
             for path in sorted(path for pattern in PACKAGE for path in ROOT.glob(pattern)):
                 archive.write(path, Path("flooding", path.relative_to(ROOT)))

@@ -55,7 +55,7 @@ def table(element: Any) -> Any:
         (body if len(body) or line.td or y == len(lines) - 1 else head).append(row)
     group = nodes.tgroup("", *(nodes.colspec(colwidth=1) for _ in range(columns)), cols=columns)
     group += [head, body] if len(head) else [body]
-    return nodes.table("", group)
+    return nodes.table("", group, labels=len(element.select("tbody tr:first-child th")))
 
 
 class WithoutHtml(SphinxPostTransform):

@@ -171,9 +171,10 @@ def fit(table: Any) -> None:
     whole = [3 + max(map(len, column)) for column in columns]
     words = [4 + min(24, max(map(len, " ".join(column).split(" ")))) for column in columns]
     fitting = sum(width <= LINE_CHARACTERS for width in accumulate(words))
-    if fitting < len(columns) and not spans:  # The first column labels the rows of both parts.
+    if fitting < len(columns) and not spans:  # Both parts get the labels of the rows.
+        labels = min(table.get("labels") or 1, fitting - 1)
         first = columns_of(table, [*range(fitting)])
-        rest = columns_of(table, [0, *range(fitting, len(columns))])
+        rest = columns_of(table, [*range(labels), *range(fitting, len(columns))])
         rest[:], rest["ids"] = [rest.next_node(nodes.tgroup)], []
         table.parent.replace(table, [first, rest])
         fit(first)

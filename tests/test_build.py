@@ -17,11 +17,12 @@ from bs4 import BeautifulSoup
 from nbformat import v4
 
 from book_launch import public_url
-from book_references import References, as_roles
+from book_links import as_roles
+from references import References
 
 ROOT = Path(__file__).parent.parent
 HEADER = "---\njupytext: {text_representation: {format_name: myst}}\n"
-HEADER += "kernelspec: {name: python3, display_name: Python 3}\n---\n"
+HEADER += "kernelspec: {name: python3, display_name: Python 3, language: python}\n---\n"
 TOC = """\
 format: jb-book
 root: chapters/front
@@ -163,7 +164,7 @@ def test_only_what_an_edit_touches_runs_again(book):
     [
         ("1 / 0", "1", "division by zero"),
         ("x = 1", "1 / 0", "division by zero"),
-        ("import warnings; warnings.warn('beware' * 2)", "1", "bewarebeware"),
+        ("import warnings; warnings.warn('beware')", "1", "stderr was found"),
         ("import os; os._exit(1)", "1", "Kernel died"),
     ],
 )
@@ -266,7 +267,9 @@ def full_book(tmp_path_factory):
         book,
         "one",
         cell(DRAWING),
-        caption("Of slope {eval}`6 * 7`, after {cite:t}`bittrich2014`."),
+        caption(
+            "Of slope {eval}`6 * 7`, after [Bittrich et al. (2014)](bibliography.md#bittrich2014)."
+        ),
         "$$\nf = t\n$$ (eq-line)",
         cell('explore(line, "slope", [1, 2], "lines", "Lines.", start=1)'),
         caption("A slider."),
@@ -332,7 +335,7 @@ def test_a_chapter_downloads_as_a_small_plain_notebook_that_runs(full_book, tmp_
     text = built(full_book, "html/_sources/chapters/one.ipynb")
     assert len(text) < 10_000 and not re.search(r"\{(eval|cite|eq|div)", text)
     assert "Of slope 42, after Bittrich et al. (2014)." in text and r"\\tag{1.1}" in text
-    assert "(1.1) (Bäcker et al., 2005)" in built(full_book, "html/_sources/chapters/two.ipynb")
+    assert "Eq. (1.1) (Someone, 1999)" in built(full_book, "html/_sources/chapters/two.ipynb")
     notebook = nbformat.reads(text, 4)
     nbformat.validate(notebook)
     nbclient.execute(notebook, cwd=tmp_path)

@@ -1,11 +1,15 @@
 """The project's own checks must be able to fail, and its refusals must say why."""
 
+import re
 import runpy
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
+from types import SimpleNamespace
 
+import psutil
 import pytest
 import yaml
 
@@ -91,3 +95,20 @@ def test_the_citation_has_this_version_a_year_and_the_paper():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
     assert citation["version"] == flooding.__version__ and citation["date-released"].year
     assert "1401.5923" in citation["preferred-citation"]["url"]
+
+
+def test_the_page_of_the_package_needs_no_other_file_and_its_example_runs(capsys):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    page = (ROOT / project["readme"]).read_text(encoding="utf-8")
+    assert not re.search(r"\]\((?!https://)", page)
+    exec(re.search("(?s)```python(.*?)```", page)[1])
+    assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("platform", [sys.platform, "win32"])
+def test_the_memory_guard_knows_the_machine(platform, monkeypatch):
+    system = flooding.DesignedMap(20 * 233 + 1, 233)
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=2e8))
+    monkeypatch.setattr(sys, "platform", platform)
+    with pytest.raises(ValueError, match=r"but 0\.2 GB are available"):
+        system.unitary()

@@ -18,7 +18,7 @@ import pytest
 from browser import find_chromium, guarded_page, launch
 from playwright.sync_api import expect, sync_playwright
 
-from book_references import References
+from references import References
 
 ROOT = Path(__file__).parent.parent
 HTML = ROOT / "_build/html"

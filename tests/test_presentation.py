@@ -11,11 +11,12 @@ from IPython.lib.pretty import pretty
 from PIL import Image
 
 import flooding
-from book_references import as_roles, outdated
+from book_links import as_roles
 from flooding_book import plots
 from flooding_book.notebook import explore, number, plus_minus, show, table
 from flooding_book.plots import Plot
 from flooding_book.studies.verdicts import Claim, above, below, measured, near
+from references import outdated
 
 ROOT = Path(__file__).parent.parent
 
@@ -112,7 +113,7 @@ def test_the_api_pages_hold_every_public_name():
 def test_references_written_as_links_are_up_to_date():
     texts = {path.name: path.read_text(encoding="utf-8") for path in outdated(ROOT)}
     stale = [name for name, text in texts.items() if as_roles(text) != text]
-    assert not stale, "run `python _ext/book_references.py`"
+    assert not stale, "run `python tools/references.py`"
 
 
 def test_an_error_in_a_slider_stops_the_cell():

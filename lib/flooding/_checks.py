@@ -2,12 +2,12 @@
 
 import math
 import numbers
-import os
 import sys
 from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
+import psutil
 from numpy.typing import ArrayLike
 
 from ._types import Complexes, Integers, Reals
@@ -97,14 +97,13 @@ def state(values: ArrayLike, size: int) -> Complexes:
 
 def memory_limit() -> float:
     """Bytes that this process may use: the machine's memory, or less in a container or `ulimit`."""
-    limits = [math.inf]
+    limits: list[float] = [psutil.virtual_memory().total]
     if sys.platform != "win32":
         import resource
 
         for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
             if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
                 limits.append(limit)
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         try:
             limits.append(int(Path("/sys/fs/cgroup", name).read_text(encoding="utf-8")))

@@ -4,7 +4,7 @@ JupyterLab sees one chapter at a time, and would show the roles {cite} and {eq} 
 chapters hold links, which the build turns back into roles. To make links of new roles, and to
 renumber the old links, run
 
-    python _ext/book_references.py
+    python tools/references.py
 """
 
 # mypy: disable-error-code="import-untyped"
@@ -12,28 +12,22 @@ renumber the old links, run
 import json
 import posixpath
 import re
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
 from pybtex.database import parse_file
-from sphinx.application import Sphinx
 from sphinx_external_toc.parsing import parse_toc_yaml
+
+sys.path.append(str(Path(__file__).parent.parent / "_ext"))
+from book_links import EQUATION, LABELLED, as_roles
 
 BIBLIOGRAPHY = "chapters/bibliography"
 SUFFIXES = (".md", ".ipynb")
-LABELLED = re.compile(r"\$\$ *\(([\w:.-]+)\) *$", re.MULTILINE)
 MATH_LABEL = r"\{math\}\s*\n:label: *(\S+)"
-EQUATION = re.compile(r"\{eq\}`([^`]+)`")
 CITATION = re.compile(r"\{cite(?::([pt]))?\}`([^`]+)`")
-EQUATION_LINK = re.compile(r"\[\([\d.]+\)\]\([\w./-]+\.md#([\w:.-]+)\)")
-CITATION_LINK = re.compile(r"\[(\(?)[^\]\[]+\]\([\w./-]*bibliography\.md#([\w,:-]+)\)")
-
-
-def as_roles(text: str) -> str:
-    text = CITATION_LINK.sub(lambda link: f"{{cite:{'p' if link[1] else 't'}}}`{link[2]}`", text)
-    return EQUATION_LINK.sub(r"{eq}`\1`", text)
 
 
 def pages(root: Path) -> Iterator[tuple[Path, str]]:
@@ -103,15 +97,6 @@ def outdated(root: Path) -> dict[Path, str]:
         if (new := references.as_links(text, page.as_posix())) != text:
             changes[path] = new
     return changes
-
-
-def restore_roles(app: Sphinx, page: str, source: list[str]) -> None:
-    source[0] = as_roles(source[0])
-
-
-def setup(app: Sphinx) -> dict[str, bool]:
-    app.connect("source-read", restore_roles)
-    return {"parallel_read_safe": True}
 
 
 if __name__ == "__main__":
