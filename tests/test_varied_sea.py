@@ -122,16 +122,6 @@ def test_doubts_about_rate_and_basis(rates, first_kick, time, expected):
     assert [sentence for sentence, flags in found.items() if flags[0]] == expected
 
 
-@pytest.mark.parametrize(
-    "family, arguments, m", [("standard", (50, 2.0), 2), ("Harper", (35, 3, 0.37), 0)]
-)
-@pytest.mark.filterwarnings("ignore::flooding.IslandWarning")
-def test_a_leaking_basis_is_doubted(family, arguments, m):
-    system = own_maps.FAMILIES[family](*arguments)
-    for ensemble in (system, VariedSea(system)):
-        assert doubts.LEAKING_BASIS in flooding.measure_tori(ensemble, 64)[m].doubts
-
-
 def test_survey_counts_tori_and_skips_empty_islands():
     tables = np.zeros((3, 4, 4))
     law = float(flooding.theory.plateau(0.1))

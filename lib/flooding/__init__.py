@@ -7,6 +7,7 @@ from . import _aliases as _aliases
 from . import master, rmt, theory, two_level
 from ._version import __version__
 from .billiard import Mushroom
+from .dynamics._prediction import predict
 from .dynamics.basis import regular_states
 from .dynamics.crossings import avoided_crossings
 from .dynamics.ensemble import flooding_curve, log_times, single_run
@@ -28,7 +29,7 @@ from .dynamics.states import (
 )
 from .dynamics.weights import FloodingCurve, escape_weights, flooding_weights
 from .estimate import Estimate, SamplingWarning
-from .maps import DesignedMap, IslandWarning, KickedMap, StandardMap, VariedSea
+from .maps import DesignedMap, Floquet, IslandWarning, KickedMap, StandardMap, VariedSea
 from .results.files import load
 from .results.measure import measure_tori
 from .results.tori import Tori, Torus
@@ -40,6 +41,7 @@ __all__ = [
     "DesignedMap",
     "Estimate",
     "FloodingCurve",
+    "Floquet",
     "IslandWarning",
     "KickedMap",
     "MomentumEigenstate",
@@ -71,6 +73,7 @@ __all__ = [
     "master",
     "measure_tori",
     "plateau_weights",
+    "predict",
     "rates_by_opening",
     "regular_states",
     "rmt",

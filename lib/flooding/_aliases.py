@@ -17,9 +17,9 @@ MOVED = {
 }
 
 
-def left_out(weight: float, error: float, saturated: bool) -> str:
-    """Why the book's rule for plotting leaves a plateau out, or an empty string."""
-    return str(import_module("flooding_book._plotted").left_out(weight, error, saturated))
+def rule() -> Any:
+    """The book's rule for what to plot."""
+    return import_module("flooding_book._plotted")
 
 
 class LeftOut:
@@ -31,7 +31,7 @@ class LeftOut:
         if (given := vars(torus)["left_out"]) is not None:
             return str(given)
         saturated = all(doubt.code != "not-saturated" for doubt in torus.doubts)
-        return left_out(torus.weight, torus.error, saturated)
+        return str(rule().left_out(torus.weight, torus.error, saturated))
 
     def __set__(self, torus: object, given: str | None) -> None:
         vars(torus)["left_out"] = given

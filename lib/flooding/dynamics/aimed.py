@@ -11,11 +11,9 @@ Then S = D + C (z − A)⁻¹ B is unitary, and each of its unit eigenvectors a 
 import numpy as np
 from scipy import linalg
 
+from .._system import System, middle
 from .._types import Complexes, Reals
-from ..maps.varied import VariedSea
 from .basis import regular_states
-from .rates import site_frame
-from .spectrum import diagonalise
 from .states import InitialState
 
 ENERGIES_PER_TORUS = 3
@@ -23,70 +21,91 @@ ENERGIES_PER_TORUS = 3
 DRAWS_PER_ENERGY = 2
 # A quasi-energy is not resolved more finely than this.
 NARROWEST = 1e-13
+# In a large sea one energy meets enough crossings, if they are narrower than this many spacings.
+_MANY_TORI, _ISOLATED = 30, 1e-3
 
 
 def plateau_replica(
-    system: VariedSea, initial: InitialState, draws: int, rng: np.random.Generator
+    system: System, initial: InitialState, draws: int, rng: np.random.Generator
 ) -> Reals:
     """An unbiased estimate of each torus's regular weight, averaged over all time."""
     energies = ENERGIES_PER_TORUS * (system.m_max + 1)
     count = max(1, draws // (DRAWS_PER_ENERGY * energies))
     phases = (np.arange(count) + rng.random()) / count
-    return np.asarray(
-        np.mean([_mean_over_seas(system, initial, one, energies, rng) for one in phases], axis=0)
-    )
+    means = [_mean_over_seas(system._plain, initial, one, rng) for one in phases]
+    return np.asarray(np.mean(means, axis=0))
 
 
 def _mean_over_seas(
-    system: VariedSea, initial: InitialState, phase: Reals, count: int, rng: np.random.Generator
+    system: System, initial: InitialState, phase: Reals, rng: np.random.Generator
 ) -> Reals:
-    kept, in_momentum = system.kept(phase)
-    frame = site_frame(system, phase, in_momentum)[:, np.argsort(-kept, kind="stable")]
-    P, Q = slice(int(kept.sum())), slice(int(kept.sum()), None)
-    plain = system.system.unitary(phase)
+    system._absorber(phase)  # Refuses an opening that is no projector.
+    (inside, kept, lost), plain = middle(system._openings(phase)), system.unitary(phase)
     # In Schur's basis A is a triangle, and each (z − A)⁻¹ B is a back substitution.
-    A, turn = linalg.schur(frame[:, P].conj().T @ plain @ frame[:, P], output="complex")
-    frame[:, P] = frame[:, P] @ turn
-    unitary = frame.conj().T @ plain @ frame
-    density = frame.conj().T @ initial.density(system, phase[None])[0] @ frame
-    bras = regular_states(system, phase).conj() @ frame
+    A, turn = linalg.schur(kept @ plain @ inside, output="complex")
+    frame = np.hstack([inside @ turn, lost.conj().T])
+    P, Q = slice(len(A)), slice(len(A), None)
+    B = np.asfortranarray(frame[:, P].conj().T @ (plain @ frame[:, Q]))
+    C, D = np.hsplit(lost @ plain @ frame, [len(A)])
+    bras = regular_states(system, phase).reshape(-1, system.N).conj() @ frame
+    level, excess, directions = initial._spectrum(system, phase)
+    directions = directions @ frame
 
-    def on_tori(psi: Complexes) -> Reals:
-        return np.asarray((abs(bras[..., : len(psi)] @ psi) ** 2).sum(axis=1))
-
-    def occupied(psi: Complexes) -> Reals:
-        return np.asarray(np.vecdot(psi.T, (density[: len(psi), : len(psi)] @ psi).T).real)
+    def on_tori(amplitudes: Complexes) -> Reals:
+        return np.asarray((abs(amplitudes) ** 2).reshape(system.m_max, system.M, -1).sum(axis=1))
 
     poles, resonances = np.linalg.eig(A)
-    losses = (abs(unitary[Q, P] @ resonances) ** 2).sum(axis=0)
-    aims = np.argsort(on_tori(resonances))[:, -system.M :].ravel()
-    widths = np.maximum(np.sqrt(losses / system.N) + losses / 2, NARROWEST)
-    # The last is uniform, for what lies between the crossings.
-    centres, widths = np.append(np.angle(poles[aims]), 0), np.append(widths[aims], np.inf)
+    losses = (abs(C @ resonances) ** 2).sum(axis=0)
+    regular = on_tori(bras[:, P] @ resonances)
+    aims = np.argsort(regular)[:, -system.M :].ravel()
+    # A crossing's width depends on the density of chaotic levels at that very energy.
+    levels = np.exp(1j * np.angle(poles[aims, None]))
+    gaps = abs(levels - poles) ** 2 + losses[aims, None] / system.N
+    chaotic = losses * (1 - regular.sum(axis=0)).clip(0)
+    sea = len(lost) + (chaotic / (gaps + NARROWEST**2)).sum(axis=1)
+    widths = np.maximum(np.sqrt(losses[aims] / sea) + losses[aims] / 2, NARROWEST)
+    # The last peak is flat, for what lies between the crossings.
+    centres, widths = np.append(np.angle(poles[aims]), 0), np.append(widths, np.inf)
 
     # Between crossings a long-lived state barely moves, so no ε would find it. Its share is
     # known, as Σ_k |⟨R|ψ_k⟩|² = 1 for each resonance R. Only the rest is sampled.
     lasting = resonances[:, losses < 2 * np.pi / system.N]
-    shares = on_tori(lasting) * occupied(lasting)
+    occupied = level + excess @ abs(directions[:, P] @ lasting) ** 2
+    shares = on_tori(bras[:, P] @ lasting) * occupied
     total = shares.sum(axis=1)
-    for energy, weight in zip(*_draw(centres, widths, count, rng), strict=True):
-        shifted = -A
-        shifted[np.diag_indices(len(A))] += np.exp(1j * energy)
-        inside = linalg.solve_triangular(shifted, unitary[P, Q], check_finite=False)
-        outside = diagonalise((unitary[Q, Q] + unitary[Q, P] @ inside)[None])[1][0]
-        psi = np.concatenate([inside @ outside, outside])
-        sampled = on_tori(psi) @ (occupied(psi) / (abs(psi) ** 2).sum(axis=0))
-        total += weight * (sampled - shares @ (abs(lasting.conj().T @ psi[P]) ** 2).sum(axis=1))
+    shifted = np.asfortranarray(-A)
+    isolated = (widths < _ISOLATED * 2 * np.pi / system.N) & (system.m_max > _MANY_TORI)
+    counts = np.append(
+        np.where(isolated, 1, ENERGIES_PER_TORUS)[:-1] / system.M, ENERGIES_PER_TORUS
+    )
+    for energy, weight in zip(*_draw(centres, widths, counts, rng), strict=True):
+        np.fill_diagonal(shifted, np.exp(1j * energy) - A.diagonal())
+        response = linalg.solve_triangular(shifted, B, check_finite=False)
+        # The Hermitian part of S has its eigenvectors, well enough for a sample.
+        S = np.exp(1j) * (D + C @ response)
+        outside = np.linalg.eigh(S + S.conj().T).eigenvectors
+        psi = np.concatenate([response @ outside, outside])
+        occupied = level + excess @ abs(directions @ psi) ** 2 / (abs(psi) ** 2).sum(axis=0)
+        known = shares @ (abs(lasting.conj().T @ response) ** 2).sum(axis=1)
+        total += weight * (on_tori(bras @ psi) @ occupied - known)
     return np.asarray(total)
 
 
 def _draw(
-    centres: Reals, widths: Reals, count: int, rng: np.random.Generator
+    centres: Reals, widths: Reals, counts: Reals, rng: np.random.Generator
 ) -> tuple[Reals, Reals]:
-    """Stratified angles from an even mixture of wrapped Cauchy laws, and weights for their mean."""
-    law, quantile = np.divmod((np.arange(count) + rng.random(count)) * len(centres) / count, 1)
-    which, scales = law.astype(int), np.tanh(widths / 2)
-    angles = centres[which] + 2 * np.arctan(scales[which] * np.tan(np.pi * (quantile - 0.5)))
+    """Evenly spaced quantiles of a mixture of peaks on the circle, and weights for their mean.
+
+    A peak gets `counts` angles on average. Its shape 1/(1 + |x| + x²) is close to the mean of the
+    Lorentzians that Gaussian couplings give.
+    """
+    ends, scales = np.cumsum(counts), np.tanh(widths / 2)
+    places = np.arange(rng.random(), ends[-1])
+    which = np.searchsorted(ends, places)
+    u = 2 * ((places / counts[which] + rng.random(len(counts))[which]) % 1) - 1
+    turned = np.arctan2(scales[which] * np.sin(np.pi / 3 * u), np.sin(np.pi / 3 * (1 - abs(u))))
+    angles = centres[which] + 2 * turned
     half = (angles[:, None] - centres) / 2
-    densities = scales / (np.sin(half) ** 2 + (scales * np.cos(half)) ** 2)
-    return angles, 1 / (count * densities.mean(axis=1))
+    across, along = abs(np.sin(half)), scales * abs(np.cos(half))
+    densities = 3 * np.sqrt(3) / 4 * scales / (across**2 + across * along + along**2)
+    return angles, 1 / (densities @ counts)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import _checks, scaling
+from .._system import System, require_system, require_torus
 from .._types import Complexes, Integers, Reals
-from ..maps import QuantumMap, VariedSea, require_map
 from .basis import regular_states
 from .spectrum import diagonalise, require_memory
 
@@ -46,7 +46,7 @@ class Crossings:
         return float(np.average(values, weights=1 / self.speed)) if len(values) else np.nan
 
 
-def avoided_crossings(system: QuantumMap, m: int, phases: int = 200) -> Crossings:
+def avoided_crossings(system: System, m: int, phases: int = 200) -> Crossings:
     """The crossings of torus `m` in one turn of the Bloch phase, however narrow they are.
 
     U is split into the block of the torus and the block of everything else. The levels of the two
@@ -58,12 +58,10 @@ def avoided_crossings(system: QuantumMap, m: int, phases: int = 200) -> Crossing
     >>> len(avoided_crossings(DesignedMap(N=20), m=0).phase)
     20
     """
-    require_map(system)
-    if isinstance(system, VariedSea):
+    require_system(system)
+    if system._ensemble == "sea":
         raise TypeError("crossings are followed along the Bloch phase alone: pass system.system")
-    m, phases = _checks.integer("m", m, minimum=0), _checks.integer("phases", phases, minimum=8)
-    if m >= system.m_max:
-        raise ValueError(f"there is no torus m = {m}: m runs up to {system.m_max - 1}")
+    m, phases = require_torus(system, m), _checks.integer("phases", phases, minimum=8)
     require_memory(system, phases + 1)
     grid = np.linspace(0, 1, phases + 1) + 0.382 / phases  # Off the points of symmetry.
     unitary = system.unitary(grid)

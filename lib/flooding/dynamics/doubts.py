@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import scaling
+from .._doubt import Doubt
 from .._types import Reals, Sizes
 from ..estimate import FEWEST_REPLICAS as FEWEST_REPLICAS
 from ..estimate import TOO_FEW_SAMPLES as TOO_FEW_SAMPLES
@@ -21,19 +22,24 @@ ROUNDING_FLOOR = 1e-14
 # The area of a crossing goes with an amplitude, not its square, and feels rounding sooner.
 CROSSINGS_FLOOR = 1e-12
 
-MISSED_CROSSINGS = (
+MISSED_CROSSINGS = Doubt(
+    "missed-crossings",
     "Too few samples fall on the narrow avoided crossings that make up the weight, so it and its "
-    "error are probably too small. Use more samples."
+    "error are probably too small. Use more samples.",
 )
-MISSED_LATE = f"{MISSED_CROSSINGS} Earlier times need fewer, and so does a diagonalised plateau."
-AT_FLOOR = (
+MISSED_LATE = Doubt(
+    "missed-crossings",
+    f"{MISSED_CROSSINGS} Earlier times need fewer, and so does a diagonalised plateau.",
+)
+AT_FLOOR = Doubt(
+    "rounding-floor",
     "The weight is at the floor that rounding sets, so it is only an upper bound. Use a torus "
-    "further out or a larger h, and double precision."
+    "further out or a larger h, and double precision.",
 )
 
 Flags = NDArray[np.bool_]
-# Each sentence, and the tori that it applies to.
-Doubts = dict[str, Flags]
+# Each doubt, and the tori that it applies to.
+Doubts = dict[Doubt, Flags]
 
 
 def noisier_than(limit: float, regular: Estimate) -> Flags:
@@ -60,8 +66,8 @@ def few_replicas(replicas: Reals) -> Flags:
 
 def warn(doubts: Doubts) -> None:
     """Tell the caller of the function that calls this one."""
-    for sentence, flags in doubts.items():
+    for doubt, flags in doubts.items():
         if flags.any():
             tori = ", ".join(map(str, np.flatnonzero(flags)))
-            where = "" if sentence == TOO_FEW_SAMPLES else f"m = {tori}: "
-            warnings.warn(where + sentence, SamplingWarning, stacklevel=3)
+            where = "" if doubt.code == "few-samples" else f"m = {tori}: "
+            warnings.warn(where + doubt, SamplingWarning, stacklevel=3)

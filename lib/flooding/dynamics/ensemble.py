@@ -2,21 +2,20 @@
 
 import warnings
 from collections.abc import Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from .. import _checks
+from .._system import System
 from .._types import Arrays, Integers, Precision, Reals
 from ..estimate import jackknife
 from ..jobs import Batch, Job, run_batch
-from ..maps import QuantumMap, VariedSea
-from ..propagation.base import DTYPES, thread_count
-from . import doubts, peaks, sampling, spectrum
+from ..propagation.base import DTYPES
+from . import _cores, doubts, peaks, sampling, spectrum
 from .basis import RegularBasis, require_basis
 from .states import InitialState, PureState, as_initial
 from .weights import FloodingCurve
@@ -33,15 +32,11 @@ FEW_SAMPLES = 8
 STEP_FLOOR = {"double": 1e-23, "single": 1e-12}
 # Beyond this size diagonalising takes gigabytes, and is chosen only if it is far cheaper.
 LARGEST_DIAGONALISED = 3000
-# Up to this size the linear algebra library uses one core.
-LARGEST_THREADED = 25
-# Aimed sampling works on blocks of U, which stay too small for that library's threads.
-LARGEST_AIMED = 600
+LARGEST_THREADED = _cores.SMALL
+LARGEST_AIMED = _cores.SMALL
 
 
-def choose_method(
-    system: QuantumMap, times: Integers, method: Method, precision: Precision
-) -> Method:
+def choose_method(system: System, times: Integers, method: Method, precision: Precision) -> Method:
     """Settle "auto", and refuse a method that would not fit in memory."""
     _checks.choice("method", method, ("auto", "diagonalise", "step"))
     _checks.choice("precision", precision, DTYPES)
@@ -60,7 +55,7 @@ def choose_method(
 
 
 def plan_ensemble(
-    system: QuantumMap,
+    system: System,
     times: Integers,
     samples: int,
     seed: int,
@@ -79,9 +74,9 @@ def plan_ensemble(
     samples, seed = _checks.integer("samples", samples), _checks.integer("seed", seed, minimum=0)
     method, start = choose_method(system, times, method, precision), as_initial(system, initial)
     plateau = plateau and method == "diagonalise"
-    own_way = isinstance(system, VariedSea)
-    aimed = plateau and own_way and not len(times)
-    resolve = plateau and not own_way and peaks.separate_levels(system)
+    estimator = _estimator(system, times) if plateau else None
+    if system._ensemble == "none" and method == "diagonalise":
+        samples = min(samples, doubts.FEWEST_REPLICAS)  # They are all the same.
     count = min(samples, PLATEAU_REPLICAS if plateau else MOST_REPLICAS)
     _checks.fits_in_memory(
         "The curve", 8 * 4 * max(count, sampling.BANDS) * len(times) * system.m_max
@@ -92,10 +87,10 @@ def plan_ensemble(
         replica = (system, start, samples // count + (index < samples % count), seed, index)
         if method == "step":
             jobs.append(sampling.SteppedReplica(*replica, times, precision, banded))
-        elif aimed:
+        elif estimator == "aimed":
             jobs.append(sampling.AimedReplica(*replica))
         else:
-            jobs.append(sampling.DiagonalisedReplica(*replica, times, resolve))
+            jobs.append(sampling.DiagonalisedReplica(*replica, times, estimator == "resolved"))
     if (days := sum(job.seconds for job in jobs) / 86_400) > 1:
         advice = "Ask for fewer samples or earlier times if that is not meant."
         warnings.warn(f"this will take about {days:,.0f} core-days. {advice}", stacklevel=3)
@@ -107,19 +102,24 @@ def plan_ensemble(
         "seed": seed,
         "times": times.tolist(),
     }
-    if aimed or resolve:
-        parameters["plateau"] = "aimed" if aimed else "resolved"
+    if estimator:
+        parameters["plateau"] = estimator
     return Batch(jobs, parameters, None if checkpoint is None else Path(checkpoint))
 
 
+def _estimator(system: System, times: Integers) -> str | None:
+    """The name of the method for narrow crossings, if there is one."""
+    if system._ensemble == "sea":
+        return None if len(times) else "aimed"
+    return "resolved" if peaks.separate_levels(system) else None
+
+
 def run_ensemble(
-    system: QuantumMap, batch: Batch, executor: Executor | None, progress: bool | None
+    system: System, batch: Batch, executor: Executor | None, progress: bool | None
 ) -> list[Arrays]:
-    """The final state of each replica. Small matrices leave cores idle, so threads share them."""
-    dense = batch.parameters["method"] == "diagonalise"
-    small = (LARGEST_AIMED if isinstance(system, VariedSea) else LARGEST_THREADED) >= system.N
-    if executor is None and dense and small and thread_count() > 1:
-        with threadpool_limits(1, "blas"), ThreadPoolExecutor(thread_count()) as threads:
+    """The final state of each replica."""
+    if executor is None and batch.parameters["method"] == "diagonalise":
+        with _cores.shared(system, len(batch.jobs)) as threads:
             return run_batch(batch, threads, progress)
     return run_batch(batch, executor, progress)
 
@@ -129,7 +129,7 @@ def replicas_of(states: Sequence[Arrays], name: str = "weights") -> Reals:
 
 
 def flooding_curve(
-    system: QuantumMap,
+    system: System,
     times: ArrayLike,
     samples: int = 2000,
     seed: int = 0,
@@ -148,12 +148,12 @@ def flooding_curve(
     times
         Numbers of kicks, in any order.
     samples
-        Bloch phases. One is enough for an error if the system is stepped, its island moves through
+        Phases. One is enough for an error if the system is stepped, its island moves through
         M ≥ 256 cells, and `initial` is a random superposition. A `SamplingWarning` says if there
         are too few for the errors to hold.
     initial
         An `InitialState` or a vector, which is normalised. By default the paper's momentum window
-        for the designed map, and `RandomChaotic` for other maps.
+        for the designed map, `RandomChaotic` for other maps, and the opening for a `Floquet`.
     method
         "diagonalise", "step", or "auto" for the cheaper.
     precision
@@ -182,7 +182,7 @@ def flooding_curve(
     return FloodingCurve(asked, replicas[:, order], system.M, system.n_chaotic, batch.parameters)
 
 
-def curve_doubts(system: QuantumMap, batch: Batch, replicas: Reals) -> doubts.Doubts:
+def curve_doubts(system: System, batch: Batch, replicas: Reals) -> doubts.Doubts:
     """What speaks against the errors of the weights that `batch` has given, at any time."""
     times, regular = np.array(batch.parameters["times"]), jackknife(replicas)
     floor = np.full(len(times), doubts.ROUNDING_FLOOR)
@@ -197,7 +197,7 @@ def curve_doubts(system: QuantumMap, batch: Batch, replicas: Reals) -> doubts.Do
 
 
 def single_run(
-    system: QuantumMap,
+    system: System,
     initial: PureState | ArrayLike,
     times: ArrayLike,
     phase: float = 0.0,

@@ -13,8 +13,8 @@ import math
 
 import numpy as np
 
+from .._system import System
 from .._types import Arrays, Complexes, Integers, Reals
-from ..maps import QuantumMap
 
 # A window reaches no further than these: in the phase, and in mean level spacings.
 WIDEST_PHASE = 1 / 120
@@ -23,7 +23,7 @@ WIDEST_GAP = 0.3
 NUDGE = 1e-6
 
 
-def separate_levels(system: QuantumMap) -> bool:
+def separate_levels(system: System) -> bool:
     """Whether a torus's M levels lie apart, so that each crossing involves just two states."""
     return math.gcd(system.cells_per_kick, system.M) == 1
 

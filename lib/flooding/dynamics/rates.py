@@ -2,15 +2,16 @@
 
 import math
 import warnings
-from functools import cache, lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
-from scipy import fft
 
 from .. import _checks
+from .._system import System
 from .._types import Complexes, Reals
 from ..estimate import Estimate
 from ..maps import QuantumMap
+from . import _cores
 from .basis import regular_states, require_basis
 from .spectrum import memory
 
@@ -23,14 +24,14 @@ FINE_GRID, FEW_PHASES, STEADY = 1 / 100, 6, 0.15
 SMALLEST_RATE = 1e-24
 
 
-def tunneling_rates(system: QuantumMap) -> Estimate:
+def tunneling_rates(system: System) -> Estimate:
     """The rate γ_m, per kick, at which torus m decays into the chaotic sea.
 
     The map is opened: whatever leaves a region round the island is absorbed. Then
     γ_m = −2 ln|λ| for the resonances λ that overlap the torus most, averaged over Bloch phases.
     `value` is from the middle one of three openings, and `error` is the standard deviation of the
     three. That error is systematic. A system of many cells takes its rates from one of few cells
-    with nearly the same h.
+    with nearly the same h. A `Floquet` system has one opening, and so the error 0.
 
     Examples
     --------
@@ -43,10 +44,10 @@ def tunneling_rates(system: QuantumMap) -> Estimate:
 
 def from_openings(by_opening: Reals) -> Estimate:
     """The value at the middle opening, with the spread of the three as its error."""
-    return Estimate(by_opening[1], by_opening.std(axis=0, ddof=1))
+    return Estimate(by_opening[1], (by_opening - by_opening[1]).std(axis=0, ddof=1))
 
 
-def rates_by_opening(system: QuantumMap) -> Reals:
+def rates_by_opening(system: System) -> Reals:
     """γ_m for the tight, the middle and the wide opening: shape (3, m_max)."""
     require_basis(system)
     rates = _open_rates(system.rate_proxy()).copy()
@@ -57,41 +58,32 @@ def rates_by_opening(system: QuantumMap) -> Reals:
 
 
 @lru_cache(maxsize=64)
-def _open_rates(system: QuantumMap) -> Reals:
+def _open_rates(system: System) -> Reals:
     _checks.fits_in_memory(f"Opening the map with N = {system.N}", memory(system))
     count = max(3, math.ceil(RESONANCES / system.M * min(1, CHEAP_SIZE / system.N) ** 3))
-    at = cache(lambda index: _rates_at(system, np.asarray((index + 0.5) / count)))
-    if system.h_eff < FINE_GRID:
-        few = np.array([at(index) for index in range(0, count, max(1, count // FEW_PHASES))])
-        if (few.std(axis=0) <= STEADY * few.mean(axis=0))[1].all():
-            return np.asarray(few.mean(axis=0))
-    return np.asarray(np.mean([at(index) for index in range(count)], axis=0))
+    count = 1 if system._ensemble == "none" else count
+    phases = [(index + 0.5) / count for index in range(count)]
+    few = phases[:: max(1, count // FEW_PHASES) if system.h_eff < FINE_GRID else 1]
+    at = partial(_cores.each, system, partial(_rates_at, system))
+    rates = at(few)
+    if (np.std(rates, axis=0) > STEADY * np.mean(rates, axis=0))[1].any():
+        rates += at([phase for phase in phases if phase not in few])
+    return np.asarray(np.mean(rates, axis=0))
 
 
 def site_frame(system: QuantumMap, phase: Reals, in_momentum: bool) -> Complexes:
     """The states of the momentum grid or of the position grid, as columns."""
-    sites = np.eye(system.N, dtype=complex)
-    if not in_momentum:
-        return sites
-    return np.asarray(system.twist(phase)[:, None] * fft.ifft(sites, norm="ortho"))
+    return system._frame(phase, in_momentum)
 
 
-def _rates_at(system: QuantumMap, phase: Reals) -> Reals:
+def _rates_at(system: System, phase: float) -> Reals:
     unitary, states = system.unitary(phase), regular_states(system, phase).conj()
     rates = []
-    for kept_q, kept_p in system.openings(system.positions_at(phase), system.momenta_at(phase)):
-        cut_in_p = unitary if kept_p.all() else system.momentum_operator(kept_p, phase) @ unitary
-        opened = kept_q[:, None] * cut_in_p
-        # The resonances lie in what is kept.
-        in_momentum = bool(kept_q.all())
-        frame = site_frame(system, phase, in_momentum)[:, (kept_p if in_momentum else kept_q) > 0]
-        vectors = frame @ np.linalg.eig(frame.conj().T @ opened @ frame).eigenvectors
+    for inside, kept, lost in system._openings(np.asarray(phase)):
+        vectors = inside @ np.linalg.eig(kept @ unitary @ inside).eigenvectors
         overlaps = (np.abs(states @ vectors) ** 2).sum(axis=1)
         chosen = vectors[:, np.argsort(overlaps)[:, -system.M :].ravel()]
         # 1 − |λ|² is what one step loses. Summing the loss avoids subtracting nearly equal numbers.
-        lost = sum(
-            (np.abs(absorbed @ chosen) ** 2).sum(axis=0)
-            for absorbed in (unitary - cut_in_p, cut_in_p - opened)
-        )
-        rates.append(-np.log1p(-np.reshape(lost, (-1, system.M))).mean(axis=1))
-    return np.array(rates)
+        losses = (np.abs(lost @ (unitary @ chosen)) ** 2).sum(axis=0).clip(0, 1 - 1e-15)
+        rates.append(-np.log1p(-losses.reshape(-1, system.M)).mean(axis=1))
+    return np.broadcast_to(rates, (3, system.m_max))

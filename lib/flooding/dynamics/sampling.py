@@ -10,8 +10,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import fft
 
+from .._system import System
 from .._types import Arrays, Complexes, Integers, Precision, Reals
-from ..maps import QuantumMap, VariedSea
 from ..propagation import Propagator
 from . import aimed, spectrum
 from .basis import RegularBasis
@@ -25,7 +25,7 @@ BANDS = 16
 
 @dataclass(frozen=True, eq=False)
 class Replica:
-    system: QuantumMap
+    system: System
     initial: InitialState
     size: int  # phases in the grid
     seed: int
@@ -40,12 +40,12 @@ class Replica:
         return (np.arange(start, min(stop, self.size)) + self.rng().random()) / self.size
 
 
-def diagonalisation_seconds(system: QuantumMap, times: int) -> float:
+def diagonalisation_seconds(system: System, times: int) -> float:
     """Rough cost of one phase. The constants are fixed, so every machine picks the same method."""
     return 1e-4 + (4e-7 + 3e-10 * times * system.m_max) * system.N**2 + 2e-9 * system.N**3
 
 
-def stepping_seconds(system: QuantumMap, times: Integers, precision: Precision) -> float:
+def stepping_seconds(system: System, times: Integers, precision: Precision) -> float:
     per_site = 7e-9 if precision == "double" else 3.5e-9
     projections = len(times) * (3e-4 + 4e-7 * system.N)
     return 5e-3 + projections + int(times.max()) * (2e-5 + per_site * system.N)
@@ -84,13 +84,12 @@ class AimedReplica(Replica):
         return self.size * diagonalisation_seconds(self.system, 0) / 10
 
     def advance(self, part: int, state: Arrays) -> Arrays:
-        assert isinstance(self.system, VariedSea)
         return {
             "limit": aimed.plateau_replica(self.system, self.initial, self.size, self.rng())[None]
         }
 
 
-def has_bands(system: QuantumMap, initial: InitialState) -> bool:
+def has_bands(system: System, initial: InitialState) -> bool:
     """Whether one run can be split into bands. Only a moving island has a ladder of levels."""
     return system.M >= BANDS**2 and initial.fills_spectrum and system.cells_per_kick == 1
 
@@ -156,7 +155,7 @@ class SteppedReplica(Replica):
 
 @lru_cache(maxsize=1)  # Successive parts of a long run need the same ones.
 def _tools(
-    system: QuantumMap, phase: float, precision: Precision, banded: bool, closed: bool
+    system: System, phase: float, precision: Precision, banded: bool, closed: bool
 ) -> tuple[Propagator, RegularBasis, Complexes | None]:
     propagator, basis = system.propagator(phase, precision), RegularBasis(system, phase)
     return propagator, basis, _ladder_gauge(propagator, basis, closed) if banded else None

@@ -4,15 +4,16 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.polynomial.polynomial import polyfit
 from numpy.typing import ArrayLike
 
 from .. import _checks, scaling, two_level
+from .._system import System
 from .._types import Arrays, Integers, Precision, Reals
 from ..estimate import Estimate, jackknife
-from ..maps import QuantumMap, VariedSea
 from . import doubts
 from .ensemble import (
     Method,
@@ -38,7 +39,7 @@ FEWEST_FITTED = 5
 
 
 def plateau_times(
-    system: QuantumMap, weakest: float = 0, heisenberg: float = 6, saturation: float = 9
+    system: System, weakest: float = 0, heisenberg: float = 6, saturation: float = 9
 ) -> Integers:
     """Logarithmic times for the slope, then `PLATEAU_TIMES` even ones over the last third.
 
@@ -55,7 +56,7 @@ def plateau_times(
 
 
 def asymptotic_weights(
-    system: QuantumMap,
+    system: System,
     samples: int = 2000,
     seed: int = 0,
     *,
@@ -87,7 +88,7 @@ def asymptotic_weights(
     _checks.choice("method", method, ("auto", "diagonalise", "step"))
     if method == "auto":
         require_memory(system)
-        if system.N <= ALWAYS_DIAGONALISED or isinstance(system, VariedSea):
+        if system.N <= ALWAYS_DIAGONALISED or system._ensemble == "sea":
             method = "diagonalise"
     if method != "diagonalise":
         times = plateau_times(system)[-PLATEAU_TIMES:]
@@ -102,8 +103,20 @@ def asymptotic_weights(
         doubts.warn(curve_doubts(system, batch, replicas))
         return jackknife(replicas.mean(axis=1), partial(flooding_weights, system))
     arrays = limit_arrays(states)
-    doubts.warn(limit_doubts(system, arrays, samples))
-    return limit_weights(arrays, partial(flooding_weights, system))
+    estimator = _estimator_of(batch.parameters, arrays)
+    doubts.warn(limit_doubts(system, arrays, samples, estimator))
+    return limit_weights(arrays, partial(flooding_weights, system), estimator)
+
+
+def _estimator_of(parameters: dict[str, Any], arrays: Arrays) -> str:
+    """The name of the way in which a run finds its plateau.
+
+    "late" is a mean over late times, and "grid" one over all time, from the eigenstates on a grid
+    of phases. "resolved" adds `peaks`, and "aimed" is that module's sampling.
+    """
+    if "method" not in parameters:  # Released functions take bare arrays.
+        return "resolved" if "wide_limits" in arrays else "grid" if "limits" in arrays else "late"
+    return str(parameters.get("plateau", "late" if parameters["method"] == "step" else "grid"))
 
 
 def limit_arrays(states: list[Arrays]) -> Arrays:
@@ -112,34 +125,39 @@ def limit_arrays(states: list[Arrays]) -> Arrays:
     return {names[name]: replicas_of(states, name) for name in names if name in states[0]}
 
 
-def _floor(arrays: Arrays) -> float:
-    return doubts.CROSSINGS_FLOOR if "wide_limits" in arrays else doubts.ROUNDING_FLOOR
+def _floor(estimator: str) -> float:
+    return doubts.CROSSINGS_FLOOR if estimator == "resolved" else doubts.ROUNDING_FLOOR
 
 
-def limit_weights(arrays: Arrays, weight: Callable[[Reals], Reals] = lambda x: x) -> Estimate:
+def limit_weights(
+    arrays: Arrays, weight: Callable[[Reals], Reals] = lambda x: x, estimator: str = ""
+) -> Estimate:
     """The `weight` of the mean over all time, with the errors of sampling, windows and rounding."""
 
     def never_negative(regular: Reals) -> Reals:
         return weight(np.maximum(regular, 0))
 
-    limits = arrays["limits"]
+    limits, estimator = arrays["limits"], estimator or _estimator_of({}, arrays)
     result = jackknife(limits, never_negative)
-    rounding = never_negative(limits.mean(axis=0).clip(0) + _floor(arrays) / 10)
+    rounding = never_negative(limits.mean(axis=0).clip(0) + _floor(estimator) / 10)
     variance = result.error**2 + (rounding - result.value) ** 2
-    if "wide_limits" in arrays:
+    if estimator == "resolved":
         both = np.stack([limits, arrays["wide_limits"]], axis=1)
         change = jackknife(both, lambda pair: never_negative(pair[1]) - never_negative(pair[0]))
         variance += np.maximum(change.value**2 - change.error**2, 0)
     return Estimate(result.value, np.sqrt(variance))
 
 
-def limit_doubts(system: QuantumMap, arrays: Arrays, samples: float) -> doubts.Doubts:
+def limit_doubts(
+    system: System, arrays: Arrays, samples: float, estimator: str = ""
+) -> doubts.Doubts:
     """What speaks against the errors of `limit_weights`."""
-    regular = limit_weights(arrays)
+    estimator = estimator or _estimator_of({}, arrays)
+    regular = limit_weights(arrays, estimator=estimator)
     missed = doubts.noisier_than(doubts.LARGEST_RELATIVE_ERROR, regular)
-    if "wide_limits" not in arrays and not isinstance(system, VariedSea):
+    if estimator == "grid":
         missed |= doubts.misses_crossings(system, samples, np.inf, regular)
-    at_floor = regular.value < _floor(arrays)
+    at_floor = regular.value < _floor(estimator)
     return {
         doubts.TOO_FEW_SAMPLES: doubts.few_replicas(arrays["limits"]),
         doubts.MISSED_CROSSINGS: missed & ~at_floor,

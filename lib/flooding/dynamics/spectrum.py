@@ -5,8 +5,8 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from .. import _checks
+from .._system import System, require_system
 from .._types import Arrays, Complexes, Integers, Reals
-from ..maps import QuantumMap, require_map
 from . import peaks
 from .basis import regular_states
 from .states import InitialState
@@ -36,13 +36,13 @@ def diagonalise(unitaries: Complexes) -> tuple[Reals, Complexes]:
     return np.angle(eigenvalues), vectors
 
 
-def memory(system: QuantumMap) -> int:
+def memory(system: System) -> int:
     """Bytes at the peak of one diagonalisation, when eight matrices are alive."""
     return 8 * 16 * system.N**2
 
 
-def require_memory(system: QuantumMap, matrices: int = 1) -> None:
-    require_map(system)
+def require_memory(system: System, matrices: int = 1) -> None:
+    require_system(system)
     _checks.fits_in_memory(
         f"Diagonalising N = {system.N}",
         memory(system) * matrices,
@@ -50,7 +50,7 @@ def require_memory(system: QuantumMap, matrices: int = 1) -> None:
     )
 
 
-def eigenstates(system: QuantumMap, phase: ArrayLike = 0.0) -> tuple[Reals, Complexes, Reals]:
+def eigenstates(system: System, phase: ArrayLike = 0.0) -> tuple[Reals, Complexes, Reals]:
     """The spectrum of U, sorted by quasi-energy, at one phase or an array of them.
 
     Returns
@@ -79,7 +79,7 @@ def eigenstates(system: QuantumMap, phase: ArrayLike = 0.0) -> tuple[Reals, Comp
 
 
 def summed_weights(
-    system: QuantumMap, initial: InitialState, phases: Reals, times: Integers
+    system: System, initial: InitialState, phases: Reals, times: Integers
 ) -> tuple[Reals, Reals]:
     """Regular weights at `times` (time, torus), and their mean over all time (torus,).
 
@@ -91,7 +91,7 @@ def summed_weights(
 
 
 def summed_observables(
-    system: QuantumMap, initial: InitialState, phases: Reals, times: Integers, step: float = 0
+    system: System, initial: InitialState, phases: Reals, times: Integers, step: float = 0
 ) -> Arrays:
     """`summed_weights` by name. Given the `step` of the phases' grid, `spread_peaks` applies."""
     unitaries = system.unitary(phases)
@@ -124,6 +124,9 @@ def _weights_at(times: Integers, energies: Reals, density: Complexes, overlaps: 
         np.cos(angles, out=clocks.real)
         np.sin(angles, out=clocks.imag)
         for m in range(overlaps.shape[1]):
-            terms = density * (overlaps[:, m].mT @ overlaps[:, m].conj())
-            weights[some, m] = np.vecdot(clocks, clocks @ terms).real.sum(axis=0)
+            if overlaps.shape[2] == 1:  # One cell needs no matrix for each torus.
+                waves, terms = clocks * overlaps[:, m], density
+            else:
+                waves, terms = clocks, density * (overlaps[:, m].mT @ overlaps[:, m].conj())
+            weights[some, m] = np.vecdot(waves, waves @ terms).real.sum(axis=0)
     return np.maximum(weights, 0)  # Rounding can leave an empty torus at −1e-17.

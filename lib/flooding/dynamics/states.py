@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from .. import _checks, storage
+from .._system import System, middle, require_torus
 from .._types import Complexes, Reals
-from ..maps import QuantumMap
+from ..maps import QuantumMap, require_map
 from .basis import RegularBasis, regular_states
 
 
@@ -27,11 +28,11 @@ class InitialState(ABC):
     """An ensemble of initial states."""
 
     @abstractmethod
-    def density(self, system: QuantumMap, phases: Reals) -> Complexes:
+    def density(self, system: Any, phases: Reals) -> Complexes:
         """The density matrix at each phase, with shape (phases, N, N)."""
 
     @abstractmethod
-    def draw(self, system: QuantumMap, phase: float, rng: np.random.Generator) -> Complexes:
+    def draw(self, system: Any, phase: float, rng: np.random.Generator) -> Complexes:
         """One normalised member of the ensemble."""
 
     @property
@@ -42,19 +43,25 @@ class InitialState(ABC):
     def describe(self) -> Any:
         return repr(self)
 
+    def _spectrum(self, system: System, phase: Reals) -> tuple[float, Reals, Complexes]:
+        """The density as level + Σ excess |bra⟩⟨bra|, with few bras if possible."""
+        values, vectors = np.linalg.eigh(self.density(system, phase[None])[0])
+        chosen = values > 1e-13
+        return 0, values[chosen], vectors[:, chosen].conj().T
+
 
 class PureState(InitialState):
     """An ensemble of one."""
 
     @abstractmethod
-    def vector(self, system: QuantumMap, phase: float = 0.0) -> Complexes:
+    def vector(self, system: Any, phase: float = 0.0) -> Complexes:
         """The normalised state on the position grid."""
 
-    def density(self, system: QuantumMap, phases: Reals) -> Complexes:
+    def density(self, system: Any, phases: Reals) -> Complexes:
         vectors = np.array([self.vector(system, phase) for phase in phases])
         return np.asarray(vectors[:, :, None] * vectors[:, None, :].conj())
 
-    def draw(self, system: QuantumMap, phase: float, rng: np.random.Generator) -> Complexes:
+    def draw(self, system: Any, phase: float, rng: np.random.Generator) -> Complexes:
         return self.vector(system, phase)
 
 
@@ -92,6 +99,7 @@ class MomentumWindow(InitialState):
         return _normalised(fft.ifft(amplitudes, overwrite_x=True) * system.twist(np.asarray(phase)))
 
     def _inside(self, system: QuantumMap, phases: Reals) -> Reals:
+        require_map(system)
         above = np.round((system.momenta_at(phases) - self.low), 12) % 1
         inside = (above > 0) & (above < round(self.high - self.low, 12))
         if not inside.any(axis=-1).all():
@@ -108,17 +116,38 @@ class RandomChaotic(InitialState):
 
     fills_spectrum = True
 
-    def density(self, system: QuantumMap, phases: Reals) -> Complexes:
+    def density(self, system: System, phases: Reals) -> Complexes:
         states = regular_states(system, phases).reshape(len(phases), -1, system.N)
         # On a small torus the basis is not quite orthonormal.
         span = np.linalg.qr(states.mT).Q
         return np.asarray((np.eye(system.N) - span @ span.conj().mT) / system.n_chaotic)
 
-    def draw(self, system: QuantumMap, phase: float, rng: np.random.Generator) -> Complexes:
+    def _spectrum(self, system: System, phase: Reals) -> tuple[float, Reals, Complexes]:
+        span = np.linalg.qr(regular_states(system, phase).reshape(-1, system.N).T).Q
+        return 1 / system.n_chaotic, np.full(span.shape[1], -1 / system.n_chaotic), span.conj().T
+
+    def draw(self, system: System, phase: float, rng: np.random.Generator) -> Complexes:
         basis, psi = RegularBasis(system, phase), _gaussian(rng, system.N)
         for _ in range(3):  # Each round leaves only the basis's own overlaps, for the same reason.
             psi -= basis.combine(basis.project(psi))
         return _normalised(psi)
+
+
+@dataclass(frozen=True)
+class _InOpening(InitialState):
+    """Random superpositions of all that the opening absorbs."""
+
+    fills_spectrum = True
+
+    def density(self, system: System, phases: Reals) -> Complexes:
+        rows = (middle(system._openings(phase)).lost for phase in phases)
+        return np.array([lost.conj().T @ lost / len(lost) for lost in rows])
+
+    def draw(self, system: System, phase: float, rng: np.random.Generator) -> Complexes:
+        return _normalised(system._absorber(np.asarray(phase))(_gaussian(rng, system.N)))
+
+    def describe(self) -> str:
+        return "in the opening"
 
 
 @dataclass(frozen=True)
@@ -131,19 +160,14 @@ class OnTorus(InitialState):
     def __post_init__(self) -> None:
         object.__setattr__(self, "m", _checks.integer("m", self.m, minimum=0))
 
-    def density(self, system: QuantumMap, phases: Reals) -> Complexes:
-        states = _normalised(regular_states(system, phases)[:, self._torus(system)])
+    def density(self, system: System, phases: Reals) -> Complexes:
+        states = _normalised(regular_states(system, phases)[:, require_torus(system, self.m)])
         return np.asarray(states.mT @ states.conj() / system.M)
 
-    def draw(self, system: QuantumMap, phase: float, rng: np.random.Generator) -> Complexes:
+    def draw(self, system: System, phase: float, rng: np.random.Generator) -> Complexes:
         amplitudes = np.zeros((system.m_max, system.M), complex)
-        amplitudes[self._torus(system)] = _gaussian(rng, system.M)
+        amplitudes[require_torus(system, self.m)] = _gaussian(rng, system.M)
         return _normalised(RegularBasis(system, phase).combine(amplitudes))
-
-    def _torus(self, system: QuantumMap) -> int:
-        if self.m >= system.m_max:
-            raise ValueError(f"there is no torus m = {self.m}: m runs up to {system.m_max - 1}")
-        return self.m
 
 
 @dataclass(frozen=True)
@@ -156,6 +180,7 @@ class MomentumEigenstate(PureState):
         object.__setattr__(self, "p", _checks.real("p", self.p))
 
     def vector(self, system: QuantumMap, phase: float = 0.0) -> Complexes:
+        require_map(system)
         momenta = system.momenta_at(phase)
         nearest = momenta[np.abs((momenta - self.p + 0.5) % 1 - 0.5).argmin()]
         return _normalised(np.exp(2j * np.pi * nearest * np.arange(system.N)))
@@ -182,6 +207,7 @@ class CoherentState(PureState):
             object.__setattr__(self, name, _checks.real(name, getattr(self, name)))
 
     def vector(self, system: QuantumMap, phase: float = 0.0) -> Complexes:
+        require_map(system)
         h, positions = system.h_eff, system.positions_at(phase)
         theta_q = system.bloch_phases(np.asarray(phase, float))[0]
         sites = round((self.q - positions[0]) / h) + coherent_window(h)
@@ -205,15 +231,17 @@ class GivenState(PureState):
 
     psi: Complexes
 
-    def vector(self, system: QuantumMap, phase: float = 0.0) -> Complexes:
+    def vector(self, system: System, phase: float = 0.0) -> Complexes:
         return self.psi
 
     def describe(self) -> Any:
         return f"vector {storage.fingerprint({'psi': self.psi})}"
 
 
-def as_initial(system: QuantumMap, initial: InitialState | ArrayLike | None) -> InitialState:
+def as_initial(system: System, initial: InitialState | ArrayLike | None) -> InitialState:
     """The ensemble that the user means: the system's default, a named one, or a vector."""
+    if initial is None and system._starts_in_opening:
+        return _InOpening()
     if initial is None:
         return MomentumWindow(*system.sea_momenta) if system.sea_momenta else RandomChaotic()
     if isinstance(initial, InitialState):

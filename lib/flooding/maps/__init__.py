@@ -1,5 +1,6 @@
-"""Kicked maps on the torus, classical and quantum."""
+"""Systems: kicked maps on the torus, classical and quantum, and any one-step operator."""
 
+from ._floquet import Floquet
 from .base import IslandWarning, QuantumMap, require_map
 from .designed import DesignedMap
 from .kicked import KickedMap
@@ -8,6 +9,7 @@ from .varied import VariedSea
 
 __all__ = [
     "DesignedMap",
+    "Floquet",
     "IslandWarning",
     "KickedMap",
     "QuantumMap",

@@ -1,26 +1,35 @@
 """What all kicked maps share: the classical step, the grids and the matrix U."""
 
 import math
+import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
 from .. import _checks
+from .._system import Opening, System, require_system
 from .._types import Complexes, Integers, Precision, Reals
 from ..propagation import Propagator, WholeVectorPropagator
 from .island import Island
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Higher Hermite functions leave the range of a double.
+_MOST_TORI = 1300
+_LARGEST_H = 0.2
 
 
 class IslandWarning(UserWarning):
     """The system is not one clean island in a chaotic sea, so results may mislead."""
 
 
-class QuantumMap(ABC):
+class QuantumMap(System, ABC):
     """A kicked map on a torus of M unit cells, quantised with N states.
 
     One period is U = exp(−iV(q)/ħ) exp(−iT(p)/ħ), and states are taken just after the kick.
@@ -28,9 +37,6 @@ class QuantumMap(ABC):
     Its momenta are p = (k + θ_q)/N. The argument `phase` is whichever Bloch phase the map leaves
     free; averaging over it changes the chaotic spectrum and leaves the island alone.
     """
-
-    N: int
-    M: int
 
     @property
     @abstractmethod
@@ -71,22 +77,15 @@ class QuantumMap(ABC):
     def openings(self, q: Reals, p: Reals) -> list[tuple[Reals, Reals]]:
         """A tight, a middle and a wide opening: 1 where q and where p is kept, 0 elsewhere."""
 
-    @abstractmethod
-    def describe(self) -> dict[str, Any]:
-        """Parameters that identify the system in a stored result."""
+    def plot(self, ax: "Axes | None" = None, *, state: Any = None, phase: float = 0.0) -> "Axes":
+        """Draw the phase space, with island, tori and opening, on `ax` or on a new figure.
 
-    @property
-    def sea_momenta(self) -> tuple[float, float] | None:
-        """A window of momenta that lies wholly in the chaotic sea, if one is known."""
-        return None
+        A `state`, as a vector at this `phase` or as a packet such as `CoherentState`, is drawn
+        over it as a Husimi function.
+        """
+        from .. import _portrait
 
-    def rate_proxy(self) -> "QuantumMap":
-        """A system with the same tunneling rates that is small enough to diagonalise."""
-        return self
-
-    def doubts(self, m: int) -> tuple[str, ...]:
-        """What the classical map says against trusting torus `m`, each with its remedy."""
-        return ()
+        return _portrait.draw(self, ax, state, phase)
 
     def __str__(self) -> str:
         name, summary = repr(self), self._summary()
@@ -109,19 +108,9 @@ class QuantumMap(ABC):
         return round(float(self.step(q, p)[0] - q))
 
     @property
-    def h_eff(self) -> float:
-        """The effective Planck constant M/N."""
-        return self.M / self.N
-
-    @property
     def m_max(self) -> int:
         """The number of quantised tori in the island, ⌊A/h + 1/2⌋."""
         return math.floor(self.island.area / self.h_eff + 0.5)
-
-    @property
-    def n_chaotic(self) -> int:
-        """The number of chaotic basis states, N − M m_max."""
-        return self.N - self.M * self.m_max
 
     @property
     def positions(self) -> Reals:
@@ -199,6 +188,69 @@ class QuantumMap(ABC):
             now_q, now_p = self.step(points[0, time], points[1, time])
         return points[0], points[1]
 
+    @property
+    def _window(self) -> int:
+        return 2 * math.ceil(self.regular_reach / self.h_eff) + 2
+
+    def _states_near(self, phase: Reals, cells: Integers) -> tuple[Integers, Complexes]:
+        h, centre = self.h_eff, self.island.centre[0]
+        theta_q, theta_p = (theta[..., None, None] for theta in self.bloch_phases(phase))
+        nearest = np.floor((cells[:, None] + centre) / h - theta_p).astype(np.int64)
+        sites = nearest + np.arange(self._window) - self._window // 2 + 1
+        # Integers keep the distance exact in cells far from the origin.
+        x = (sites * self.M - cells[:, None] * self.N) / self.N + h * theta_p - centre
+        turns, indices = np.divmod(sites - self.first_site(phase)[..., None, None], self.N)
+        waves = self.regular_waves(x) * math.sqrt(h)
+        if turns.any():  # Sites past the end of the torus are folded back with their Bloch factor.
+            waves *= np.exp(-2j * np.pi * theta_q * turns)
+        return indices, waves
+
+    def _frame(self, phase: Reals, in_momentum: bool) -> Complexes:
+        """The states of the momentum grid or of the position grid, as columns."""
+        sites = np.eye(self.N, dtype=complex)
+        return self.twist(phase)[:, None] * fft.ifft(sites, norm="ortho") if in_momentum else sites
+
+    def _openings(self, phase: Reals) -> list[Opening]:
+        found = []
+        for kept_q, kept_p in self.openings(self.positions_at(phase), self.momenta_at(phase)):
+            in_q = Opening.of(self._frame(phase, False), kept_q == 0)
+            if kept_p.all():
+                found.append(in_q)
+                continue
+            in_p = Opening.of(self._frame(phase, True), kept_p == 0)
+            if not kept_q.all():
+                first = in_p.inside @ in_p.kept
+                lost = np.vstack([in_p.lost, in_q.lost @ first])
+                in_p = Opening(in_q.inside, in_q.kept @ first, lost)
+            found.append(in_p)
+        return found
+
+    def _kept(self, phase: Reals) -> tuple[Reals, bool]:
+        kept_q, kept_p = self.openings(self.positions_at(phase), self.momenta_at(phase))[1]
+        if not (kept_q.all() or kept_p.all()):
+            raise ValueError("to vary the sea, the middle opening must cut q or p, but not both")
+        return (kept_p, True) if kept_q.all() else (kept_q, False)
+
+    def _absorber(self, phase: Reals) -> Callable[[Complexes], Complexes]:
+        (kept, in_momentum), twist = self._kept(phase), self.twist(phase)
+        if in_momentum:
+            return lambda states: twist * fft.ifft((1 - kept) * fft.fft(states * twist.conj()))
+        return lambda states: (1 - kept) * states
+
+    def _require_basis(self) -> None:
+        if self.m_max > _MOST_TORI:
+            raise ValueError(
+                f"h = {self.M}/{self.N} gives {self.m_max} tori, but regular states can be "
+                f"computed for at most {_MOST_TORI}. Did you mean to give more cells M?"
+            )
+        if self.h_eff > _LARGEST_H:
+            warnings.warn(
+                f"at h = {self.M}/{self.N} the regular states overlap their own copies by over 1%, "
+                "so their weights are rough",
+                IslandWarning,
+                stacklevel=3,
+            )
+
     def _nearby_sizes(self) -> Iterator[tuple[int, int]]:
         """N and M of systems with fewer cells and nearly this h, the smallest first."""
         # The rates change by about 1% when 1/h changes by 0.02.
@@ -215,11 +267,6 @@ class QuantumMap(ABC):
                 f"{divisor}: the system would repeat after {self.M // divisor} cell(s)"
             )
 
-    def _require_torus(self, m: int) -> int:
-        if (m := _checks.integer("m", m, minimum=0)) >= self.m_max:
-            raise ValueError(f"there is no torus m = {m}: m runs up to {self.m_max - 1}")
-        return m
-
     def _require_regular_state(self) -> None:
         if self.m_max < 1:
             area = self.island.area
@@ -232,5 +279,6 @@ class QuantumMap(ABC):
 
 
 def require_map(system: object) -> None:
-    if not isinstance(system, QuantumMap):
-        raise TypeError(f"system must be a map such as DesignedMap, got {type(system).__name__}")
+    require_system(system)
+    if not hasattr(system, "island"):
+        raise TypeError(f"this needs a map with a phase space, but {system!r} is only matrices")

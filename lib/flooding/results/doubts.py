@@ -1,12 +1,16 @@
-"""Reasons not to trust a torus's rate or basis state. None of them looks at the universal curve."""
+"""Tests of a torus's rate and basis state, for programs written against earlier releases.
+
+`measure_tori` raises none of these doubts but `UNRESOLVED_RATE`, since `predict` explains the rest.
+"""
 
 import numpy as np
 
+from .._doubt import Doubt
+from .._system import System
 from .._types import Reals
 from ..dynamics.basis import regular_states
 from ..dynamics.doubts import Doubts, Flags
 from ..dynamics.rates import SMALLEST_RATE, from_openings
-from ..maps import QuantumMap, VariedSea
 
 # A basis state leaks if one kick fills it this much faster than its rate allows, and by a share
 # of its plateau that could matter.
@@ -14,32 +18,43 @@ FASTEST_FIRST_KICK, NEGLIGIBLE_SHARE = 20, 0.005
 # The line that gives the saturation time may be this much steeper than the rate allows.
 STEEPEST_RISE = 5
 
-UNRESOLVED_RATE = "The rate is rounding noise, so v_eff is only an upper bound. Take a smaller N."
-UNCERTAIN_RATE = (
+UNRESOLVED_RATE = Doubt(
+    "unresolved-rate",
+    "The rate is rounding noise, so v_eff is only an upper bound. Take a smaller N.",
+)
+UNCERTAIN_RATE = Doubt(
+    "uncertain-rate",
     "The rate depends strongly on the opening, so v_eff is uncertain. Compare rates_by_opening, "
-    "and try a larger N or a more chaotic sea."
+    "and try a larger N or a more chaotic sea.",
 )
-LEAKING_BASIS = (
+LEAKING_BASIS = Doubt(
+    "leaking-basis",
     "The basis state leaks: the first kick fills it far faster than tunneling does. Try another "
-    "degree, or an island without resonance chains."
+    "degree, or an island without resonance chains.",
 )
-STEEP_RISE = (
+STEEP_RISE = Doubt(
+    "steep-rise",
     "The saturation time is too short: the rise is far steeper than the rate allows, as when the "
-    "basis state holds a trace of outer tori. Take the plateau over linear_slope in its place."
+    "basis state holds a trace of outer tori. Take the plateau over linear_slope in its place.",
 )
-SHARED_LEVEL = (
+NO_TIME = Doubt(
+    "no-time",
+    "There is no saturation time: the weight shows no clear linear rise, since it starts near its "
+    "plateau or is too noisy. Use flooding.VariedSea(system), more samples, or another torus.",
+)
+SHARED_LEVEL = Doubt(
+    "shared-level",
     "A torus that is coupled more strongly has the same quasi-energy, and holds the chaotic levels "
-    "off. Change N or the kick a little, away from a rational rotation number."
+    "off. Change N or the kick a little, away from a rational rotation number.",
 )
 
 
-def shares_its_level(system: QuantumMap, rates: Reals) -> Flags:
+def shares_its_level(system: System, rates: Reals) -> Flags:
     """Whether each torus lies within the crossings of one with a larger rate, on one cell."""
     if system.M > 1:
         return np.zeros(system.m_max, bool)
     states = regular_states(system, 0.382)[:, 0]
-    plain = system.system if isinstance(system, VariedSea) else system
-    turns = np.vecdot(states, states @ plain.unitary(0.382).T)
+    turns = np.vecdot(states, states @ system._plain.unitary(0.382).T)
     close = abs(np.angle(turns[:, None] / turns)) < np.sqrt(rates / system.N)
     return np.asarray((close & (rates > rates[:, None])).any(axis=1))
 

@@ -7,10 +7,13 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .. import scaling, storage
+from .. import _aliases, scaling, storage
+from .._doubt import Doubt
+from .._system import System
 from .._types import Arrays, Integers, Reals
-from ..dynamics import doubts, peaks, sampling, saturation
+from ..dynamics import _prediction, doubts, peaks, sampling, saturation
 from ..dynamics.ensemble import (
     MOST_REPLICAS,
     PLATEAU_REPLICAS,
@@ -19,15 +22,14 @@ from ..dynamics.ensemble import (
     replicas_of,
     run_ensemble,
 )
-from ..dynamics.rates import from_openings, rates_by_opening
+from ..dynamics.rates import SMALLEST_RATE, from_openings, rates_by_opening
+from ..dynamics.states import InitialState, as_initial
 from ..dynamics.weights import FloodingCurve, Weight, flooding_weights
 from ..estimate import Estimate, jackknife
-from ..maps import QuantumMap, VariedSea
-from .doubts import SHARED_LEVEL, basis_doubts, shares_its_level
+from .doubts import NO_TIME as NO_TIME
+from .doubts import UNRESOLVED_RATE
 from .tori import Tori, Torus
 
-# The rule looks at how well a plateau was measured, never at the law.
-LARGEST_ERROR = 0.10
 SATURATION_TIMES_BEFORE_PLATEAU = 3
 # The slope's curve gets no more than about this long, once it has as many replicas as the plateau.
 CURVE_SECONDS = 0.7
@@ -35,34 +37,36 @@ CURVE_SECONDS = 0.7
 ISOLATED_CROSSINGS = 0.1
 FEWEST_CROSSINGS = 8
 
-FEW_CROSSINGS = (
+FEW_CROSSINGS = Doubt(
+    "few-crossings",
     "Too few crossings: the Bloch phase carries few different chaotic levels through this torus's "
-    "level, so the plateau may be precise but not typical. Use flooding.VariedSea(system)."
+    "level, so the plateau may be precise but not typical. Use flooding.VariedSea(system).",
 )
-NO_LADDER = (
+NO_LADDER = Doubt(
+    "no-ladder",
     "The torus's levels in different cells coincide, so its crossings are neither counted nor "
-    "resolved, and there may be too few. Use flooding.VariedSea(system)."
+    "resolved, and there may be too few. Use flooding.VariedSea(system).",
 )
-NOT_SATURATED = "The run ends before the plateau is reached. Step for longer, or diagonalise."
-NO_TIME = (
-    "There is no saturation time: the weight shows no clear linear rise, since it starts near its "
-    "plateau or is too noisy. Use flooding.VariedSea(system), more samples, or another torus."
+NOT_SATURATED = Doubt(
+    "not-saturated", "The run ends before the plateau is reached. Step for longer, or diagonalise."
 )
 
 
 def measure_tori(
-    system: QuantumMap,
+    system: System,
     samples: int = 2000,
     seed: int = 0,
     *,
+    initial: InitialState | ArrayLike | None = None,
     executor: Executor | None = None,
     checkpoint: str | Path | None = None,
     progress: bool | None = None,
 ) -> Tori:
-    """Each torus's v_eff, f∞ and t_sat, computed now by diagonalisation.
+    """Each torus's v_eff, f∞ and t_sat, computed now by diagonalisation, and its predicted f∞.
 
     The `samples` go into the plateau, and a few more into the slope that gives t_sat. What speaks
-    against a point is in its `doubts`, not in a warning. The other arguments are those of
+    against a measurement is in its `doubts`; what speaks against the prediction is the warning of
+    `predict`. That is NaN for a start on the island. The other arguments are those of
     `flooding_curve`.
 
     Examples
@@ -71,7 +75,7 @@ def measure_tori(
     >>> [round(torus.v_eff, 3) for torus in measure_tori(DesignedMap(N=10), samples=200)]
     [0.017, 0.078]
     """
-    plan = partial(plan_ensemble, system, seed=seed, method="diagonalise")
+    plan = partial(plan_ensemble, system, seed=seed, initial=initial, method="diagonalise")
     plateau = plan(saturation.NO_TIMES, samples, checkpoint=checkpoint, plateau=True)
     affordable = int(CURVE_SECONDS / sampling.diagonalisation_seconds(system, 25))
     few = min(samples, max(PLATEAU_REPLICAS, min(max(MOST_REPLICAS, samples // 8), affordable)))
@@ -83,94 +87,105 @@ def measure_tori(
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*rounding noise")  # A doubt says so.
         arrays = curve_arrays(system, times, states[split:])
+        arrays["predicted"] = _prediction.plateaus_from(system, as_initial(system, initial))
     arrays |= saturation.limit_arrays(states[:split])
     return analyse(system, storage.Record({"parameters": parameters}, arrays))
 
 
-def _well_sampled(system: QuantumMap, samples: float, times: Integers) -> slice:
+def _well_sampled(system: System, samples: float, times: Integers) -> slice:
     """The ascending times up to which enough samples are on resonance, for a slope."""
     resonances = samples * system.M / (2 * doubts.FEWEST_HITS)
     latest = scaling.heisenberg_time(system) * max(1, resonances)
     return slice(max(saturation.FEWEST_FITTED, int(np.sum(times <= latest))))
 
 
-def curve_arrays(system: QuantumMap, times: Integers, states: list[Arrays]) -> Arrays:
+def curve_arrays(system: System, times: Integers, states: list[Arrays]) -> Arrays:
     # Seven digits are more than the sampling resolves, and halve the files.
     replicas = replicas_of(states).astype(np.float32)
     arrays = {"times": times, "replicas": replicas, "rates": rates_by_opening(system)}
     return arrays | saturation.limit_arrays(states)
 
 
-def analyse(system: QuantumMap, record: storage.Record, weight: Weight = flooding_weights) -> Tori:
-    """Apply the rule. Eigenstates give the plateau exactly; a stepped run has to reach it."""
+def analyse(system: System, record: storage.Record, weight: Weight = flooding_weights) -> Tori:
+    """Eigenstates give the plateau exactly; a stepped run has to reach it."""
     arrays, heisenberg = record.arrays, scaling.heisenberg_time(system)
     parameters = record.metadata.get("parameters", {})
+    estimator = saturation._estimator_of(parameters, arrays)
     samples, times = parameters.get("samples", np.inf), arrays["times"]
     curve = FloodingCurve(times, np.asarray(arrays["replicas"], float), system.M, system.n_chaotic)
-    if "limits" in arrays:
-        start, plateau = np.inf, saturation.limit_weights(arrays, partial(weight, system))
-        found = saturation.limit_doubts(system, arrays, samples)
+    if estimator == "late":
+        start = times[-saturation.PLATEAU_TIMES]
+        replicas = saturation.plateau_replicas(curve, start)
+        plateau = jackknife(replicas, partial(weight, system))
+        missed = doubts.misses_crossings(system, samples, start, jackknife(replicas))
+        found = {doubts.MISSED_CROSSINGS: missed}
+    else:
+        start, replicas = np.inf, arrays["limits"]
+        plateau = saturation.limit_weights(arrays, partial(weight, system), estimator)
+        found = saturation.limit_doubts(system, arrays, samples, estimator)
         early = _well_sampled(system, parameters.get("curve_samples", samples), times)
         curve = replace(curve, times=times[early], replicas=curve.replicas[:, early])
-    else:
-        start = times[-saturation.PLATEAU_TIMES]
-        late = saturation.plateau_replicas(curve, start)
-        plateau = jackknife(late, partial(weight, system))
-        missed = doubts.misses_crossings(system, samples, start, jackknife(late))
-        found = {doubts.MISSED_CROSSINGS: missed}
+    time, rates = saturation.saturation_times(curve, plateau, weight), arrays["rates"]
+    couplings = scaling.effective_coupling(system, rates)
     # One replica has no error at all, which must not pass for a sound point.
-    replicas = len(arrays.get("limits", curve.replicas))
-    found[doubts.TOO_FEW_SAMPLES] = np.full(system.m_max, replicas < doubts.FEWEST_REPLICAS)
-    time = saturation.saturation_times(curve, plateau, weight)
-    coupling = from_openings(scaling.effective_coupling(system, arrays["rates"]))
-    rate = from_openings(arrays["rates"])
-    left_out = [
-        verdict(plateau[m], float(time.value[m]), start, heisenberg) for m in range(system.m_max)
-    ]
-    found |= _crossing_doubts(system, arrays, coupling.value)
-    found[NOT_SATURATED] = np.array(left_out) == "plateau not reached"
-    found[NO_TIME] = np.isnan(time.value) | (time.error > time.value / 2)
-    first_kick = weight(curve, curve.regular[curve.times <= 1]).max(axis=0, initial=0)
-    slope = scaling.linear_slope(system, rate)
-    found |= basis_doubts(arrays["rates"], slope, first_kick, plateau.value, time.value)
-    found[SHARED_LEVEL] = shares_its_level(system, rate.value)
+    found[doubts.TOO_FEW_SAMPLES] = np.full(system.m_max, len(replicas) < doubts.FEWEST_REPLICAS)
+    found |= _crossing_doubts(system, estimator, arrays, couplings[1] < ISOLATED_CROSSINGS)
+    found[NOT_SATURATED] = ~_saturated(time.value, start, heisenberg)
+    found[UNRESOLVED_RATE] = rates[1] < SMALLEST_RATE
+    columns = {
+        "v_eff": couplings[1],
+        "v_error": from_openings(couplings).error,
+        "v_low": couplings.min(axis=0),
+        "v_high": couplings.max(axis=0),
+        "rate": rates[1],
+        "rate_error": from_openings(rates).error,
+        "rate_low": rates.min(axis=0),
+        "rate_high": rates.max(axis=0),
+        "weight": plateau.value,
+        "error": plateau.error,
+        "predicted": arrays.get("predicted", plateau.value * np.nan),
+        "time": time.value / heisenberg,
+        "time_error": time.error / heisenberg,
+    }
     tori = (
         Torus(
             system.N,
             system.M,
             m,
-            float(coupling.value[m]),
-            float(coupling.error[m]),
-            float(plateau.value[m]),
-            float(plateau.error[m]),
-            float(time.value[m] / heisenberg),
-            float(time.error[m] / heisenberg),
-            left_out[m],
-            float(rate.value[m]),
-            float(rate.error[m]),
-            (*(sentence for sentence, flags in found.items() if flags[m]), *system.doubts(m)),
+            doubts=(*(doubt for doubt, flags in found.items() if flags[m]), *system.doubts(m)),
+            **{name: column[m].item() for name, column in columns.items()},
         )
         for m in range(system.m_max)
     )
     return Tori(tori, [parameters])
 
 
-def _crossing_doubts(system: QuantumMap, arrays: Arrays, v_eff: Reals) -> doubts.Doubts:
-    weak = v_eff < ISOLATED_CROSSINGS
-    if "crossings" in arrays:
+def _crossing_doubts(
+    system: System, estimator: str, arrays: Arrays, weak: doubts.Flags
+) -> doubts.Doubts:
+    if estimator == "resolved":
         few = arrays["crossings"].mean(axis=0) < FEWEST_CROSSINGS
         # The level of an island at rest stays put, so the same few levels cross it again and again.
         return {FEW_CROSSINGS: weak & (few | (system.cells_per_kick == 0))}
-    if isinstance(system, VariedSea) or peaks.separate_levels(system):
-        return {}
-    return {NO_LADDER: weak}
+    return {NO_LADDER: weak & (system._ensemble != "sea" and not peaks.separate_levels(system))}
+
+
+def _saturated(time: Reals | float, start: float, heisenberg: int) -> doubts.Flags:
+    """Whether a mean from `start` on lies on the plateau."""
+    late = (time > 0) & (SATURATION_TIMES_BEFORE_PLATEAU * time <= start) & (start >= heisenberg)
+    return np.asarray(late | (start == np.inf))
 
 
 def verdict(plateau: Estimate, saturation_time: float, start: float, heisenberg: int) -> str:
-    """Why a plateau that was averaged from `start` on is left out, or an empty string."""
-    saturated = 0 < SATURATION_TIMES_BEFORE_PLATEAU * saturation_time <= start
-    if start < np.inf and not (saturated and start >= heisenberg):
-        return "plateau not reached"
-    if not plateau.error < LARGEST_ERROR * plateau.value:
-        return f"error of {plateau.error / plateau.value:.0%}" if plateau.value else "no weight"
-    return ""
+    """Why the book leaves out a plateau that was averaged from `start` on, or an empty string."""
+    saturated = bool(_saturated(saturation_time, start, heisenberg))
+    return str(_aliases.rule().left_out(float(plateau.value), float(plateau.error), saturated))
+
+
+LARGEST_ERROR: float  # Released here, and now the book's.
+
+
+def __getattr__(name: str) -> float:
+    if name == "LARGEST_ERROR":
+        return float(_aliases.rule().LARGEST_ERROR)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -4,6 +4,7 @@ from . import (
     both_ways,
     complete,
     exact,
+    fresh_maps,
     island_start,
     matrices,
     mushroom,
@@ -16,7 +17,17 @@ from .tori import Torus, column, measure_tori, plotted, ratio_in_flooded_sea, we
 
 STUDIES = {
     module.STUDY.name: module.STUDY
-    for module in (sweep, matrices, complete, standard_map, mushroom, island_start, exact, own_maps)
+    for module in (
+        sweep,
+        matrices,
+        complete,
+        standard_map,
+        mushroom,
+        island_start,
+        exact,
+        own_maps,
+        fresh_maps,
+    )
 }
 
 __all__ = [
@@ -26,6 +37,7 @@ __all__ = [
     "column",
     "complete",
     "exact",
+    "fresh_maps",
     "island_start",
     "matrices",
     "measure_tori",

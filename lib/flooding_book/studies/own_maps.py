@@ -1,4 +1,8 @@
-"""Small maps of several families, under the Bloch average and in varied seas."""
+"""Small maps of several families, under the Bloch average and in varied seas.
+
+The stored runs are those of version 0.2, whose notebooks read them. They count that version's
+doubts, and their table "earlier" counts those of its drafts. A new run has today's doubts alone.
+"""
 
 import warnings
 from collections.abc import Callable
@@ -10,16 +14,15 @@ from typing import NamedTuple
 import numpy as np
 
 import flooding
+from flooding._system import System
 from flooding._types import Reals
 from flooding.estimate import Estimate, jackknife
 from flooding.maps import KickedMap, StandardMap
 from flooding.maps.island import fold
-from flooding.maps.kicked import WIDEST_CHAIN
-from flooding.maps.survey import FITTED_TORI
-from flooding.results.doubts import shares_its_level
 
 from .cases import Case, plan_cases
 from .running import Plan, Study
+from .verdicts import scatter
 
 SAMPLES = 1000
 MOST_TORI = 16
@@ -71,7 +74,6 @@ def _drawn(seed: int, count: int) -> dict[str, list[tuple[float, ...]]]:
     }
 
 
-# The doubts were changed after each of the first three sets. Only the fourth tests them.
 MAPS: dict[str, dict[str, list[tuple[float, ...]]]] = {
     "first": {
         "standard": [(27, 2.1), (52, 2.4), (33, 2.7), (45, 2.9), (58, 3.1), (39, 3.3)],
@@ -107,50 +109,25 @@ class _Table:
 
     bloch: Reals
     varied: Reals
-    # The varied sea, under the doubts that were in force when its set was first run.
-    earlier: Reals
 
 
-def _chain_widths(system: KickedMap) -> Reals:
-    """For each state, the widest gap between tori that reaches its ring, in units of h."""
-    areas = np.append(0, system._survey.areas) / system.h_eff
-    # One torus can be missed merely because its orbit is slow to fill it.
-    widths = np.diff(areas) - 2 * system.island.area / system.h_eff / FITTED_TORI
-    m = np.arange(system.m_max)[:, None]
-    return np.asarray(np.where((areas[:-1] < m + 1) & (areas[1:] > m), widths, 0).max(axis=1))
-
-
-def _measure(run: str, family: str, *arguments: float) -> _Table:
-    tables = np.zeros((3, 4, MOST_TORI))
-    with warnings.catch_warnings():
-        # The same sentences are among the doubts.
-        warnings.simplefilter("ignore", flooding.IslandWarning)
+def _measure(family: str, *arguments: float) -> _Table:
+    tables = np.zeros((2, 4, MOST_TORI))
+    with warnings.catch_warnings(action="ignore", category=flooding.IslandWarning):
         try:
             system = FAMILIES[family](*arguments)
         except ValueError:  # The island holds no state.
             return _Table(*tables)
-        varied = flooding.VariedSea(system)
-    for table, ensemble in zip(tables, (system, varied), strict=False):
-        for t in flooding.measure_tori(ensemble, SAMPLES, progress=False):
-            table[:, t.m] = t.v_eff, t.weight, t.error, len(t.doubts)
-    rates, tables[2] = flooding.rates_by_opening(system), tables[1]
-    _, weights, _, doubts = tables[2, :, : system.m_max]
-    if run != "fourth":
-        doubts += _chain_widths(system) > (WIDEST_CHAIN if run == "first" else 1)
-    if run in ("first", "second"):
-        doubts -= shares_its_level(system, rates[1])
-    if run == "first":
-        allowed = np.maximum(10 * flooding.linear_slope(system, rates[1]), weights / 200)
-        with warnings.catch_warnings(action="ignore", category=flooding.SamplingWarning):
-            first_kick = flooding.flooding_curve(varied, [1], 32, method="diagonalise").flooding[0]
-        doubts += first_kick > allowed
-        doubts += rates.max(axis=0) > 10 * rates.min(axis=0)
+        ensembles: list[System] = [system, flooding.VariedSea(system)]
+        for table, ensemble in zip(tables, ensembles, strict=True):
+            for t in flooding.measure_tori(ensemble, SAMPLES, progress=False):
+                table[:, t.m] = t.v_eff, t.weight, t.error, len(t.doubts)
     return _Table(*tables)
 
 
 def _plan(run: str) -> Plan:
     jobs = [
-        Case(partial(_measure, run, family), arguments, 6)
+        Case(partial(_measure, family), arguments, 6)
         for family, cases in MAPS[run].items()
         for arguments in cases
     ]
@@ -202,5 +179,4 @@ def share(run: str, *families: str) -> Estimate:
 
 def factors(ratio: Reals) -> tuple[float, float]:
     """By what factor ratios miss 1: exp of the rms of their logarithms, and the worst."""
-    logs = np.abs(np.log(ratio))
-    return float(np.exp(np.sqrt(np.mean(logs**2)))), float(np.exp(logs.max()))
+    return float(np.exp(scatter(ratio).value)), float(np.exp(np.abs(np.log(ratio)).max()))

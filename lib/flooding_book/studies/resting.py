@@ -58,7 +58,7 @@ def growth(
     return Growth(np.array([M for _, M in sizes]), np.array(couplings), both[:, 0], both[:, 1])
 
 
-def _measure(system: QuantumMap, rng: np.random.Generator) -> Estimate:
+def _measure(system: flooding.VariedSea, rng: np.random.Generator) -> Estimate:
     """f∞ for a start anywhere in the sea, and the span, from the same eigenstates."""
     phases = rng.random(max(FEWEST_SAMPLES, CELLS // system.M))
     _, vectors, regular = flooding.eigenstates(system, phases)

@@ -15,6 +15,7 @@ from flooding.estimate import Estimate
 
 from .. import sweep
 from ..curves import stored_curve
+from ..verdicts import scatter
 from .simulations import LOPSIDED_TIMES, LopsidedMap, Simulated
 from .stored import LOPSIDED, STUDY
 
@@ -63,7 +64,7 @@ def lopsided_traces() -> list[Trace]:
 
 def rms(ratios: ArrayLike) -> float:
     """The root mean square of ln(ratio)."""
-    return float(np.sqrt(np.mean(np.log(ratios) ** 2)))
+    return float(scatter(ratios).value)
 
 
 def misfit(
