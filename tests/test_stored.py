@@ -19,6 +19,10 @@ RUNS = [(name, run) for name, study in STUDIES.items() for run in study.runs]
 FIRST_STEPS = 12
 
 
+def is_slow(name, run):
+    return "N10002" in run or (name == "sizes" and studies.sizes.SYSTEMS[run][1] > 16)
+
+
 def finish(job):
     state = {}
     for part in range(job.parts):
@@ -28,7 +32,7 @@ def finish(job):
 
 @pytest.mark.parametrize(
     "name, run",
-    [pytest.param(*pair, marks=[pytest.mark.slow] * ("N10002" in pair[1])) for pair in RUNS],
+    [pytest.param(*pair, marks=[pytest.mark.slow] * is_slow(*pair)) for pair in RUNS],
 )
 def test_stored_run_is_fresh(name, run):
     record, batch = STUDIES[name].load(run), STUDIES[name].plan(run).batch
@@ -76,6 +80,14 @@ def test_sweep_covers_the_papers_range():
     assert len(couplings) >= 65 and couplings.min() <= 2e-3 and couplings.max() >= 10
     weakest = {1597: 0.02, 17_711: 0.2}
     assert not [t for t in tori if t.left_out and t.v_eff >= weakest.get(t.M, np.inf)]
+
+
+def test_sizes_fill_the_sweeps_gap():
+    tori = studies.sizes.tori()
+    systems = {(torus.N, torus.M) for torus in tori}
+    assert len(systems) == 33 and {(19, 2), (608, 31), (709, 24), (1589, 81)} <= systems
+    weak = column(tori, "M")[studies.sizes.sensitive(tori)]
+    assert set(weak) == {2, 3, 5, 7, 10, 16, 24, 26, 31, 36, 55, 57, 81}
 
 
 @pytest.mark.parametrize(

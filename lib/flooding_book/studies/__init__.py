@@ -10,6 +10,7 @@ from . import (
     mushroom,
     own_maps,
     paper,
+    sizes,
     standard_map,
     sweep,
 )
@@ -19,6 +20,7 @@ STUDIES = {
     module.STUDY.name: module.STUDY
     for module in (
         sweep,
+        sizes,
         matrices,
         complete,
         standard_map,
@@ -46,6 +48,7 @@ __all__ = [
     "paper",
     "plotted",
     "ratio_in_flooded_sea",
+    "sizes",
     "standard_map",
     "sweep",
     "weak_ratio",

@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from flooding import theory
 from flooding._types import Reals
 from flooding.dynamics.ensemble import PLATEAU_REPLICAS, log_times
-from flooding.estimate import Estimate, jackknife
+from flooding.estimate import Estimate
 from flooding.maps import DesignedMap
 
 from .curves import plan_curve
 from .running import Plan, Study
 from .tori import Torus, column, stored_tori
+from .verdicts import over_systems
 
 CELLS = (2, 3, 5, 7, 10, 16, 24, 36, 55, 81)
 # Chosen because the levels of neighbouring tori coincide there, so the central test omits them.
@@ -54,6 +55,11 @@ def tori(directory: str | Path | None = None) -> list[Torus]:
     return [torus for run in SYSTEMS for torus in stored_tori(STUDY.load(run, directory))]
 
 
+def sensitive(tori: Sequence[Torus]) -> NDArray[np.bool_]:
+    """Whether each torus is plotted and has a coupling below `SENSITIVE`."""
+    return np.array([not torus.left_out and torus.v_eff < SENSITIVE for torus in tori])
+
+
 def over_ladder(tori: Sequence[Torus]) -> Reals:
     """Each plateau over the ladder's. `tori` has to hold all tori of its systems."""
     ratios = column(tori, "weight")
@@ -85,12 +91,10 @@ def coincides(tori: Sequence[Torus]) -> NDArray[np.bool_]:
 def coincidence_effect(tori: Sequence[Torus]) -> Estimate:
     """The mean of ln(measured/ladder) of the tori that coincide, less that of the others.
 
-    It takes the plotted tori below `SENSITIVE`, and its error leaves out one system at a time. The
+    It takes the `sensitive` tori, and its error leaves out one system at a time. The
     guess that coinciding tori flood less passes if the value is below −2 errors.
     """
-    logs, meeting = np.log(over_ladder(tori)), coincides(tori)
-    used = (column(tori, "left_out") == "") & (column(tori, "v_eff") < SENSITIVE)
+    logs, meeting, used = np.log(over_ladder(tori)), coincides(tori), sensitive(tori)
     terms = np.transpose([logs * meeting, meeting, logs * ~meeting, ~meeting])[used]
     systems = np.transpose([column(tori, "N"), column(tori, "M")])[used]
-    sums = [terms[(systems == one).all(axis=1)].sum(axis=0) for one in np.unique(systems, axis=0)]
-    return jackknife(np.array(sums), lambda mean: mean[0] / mean[1] - mean[2] / mean[3])
+    return over_systems(terms, systems, lambda sums: sums[0] / sums[1] - sums[2] / sums[3])
