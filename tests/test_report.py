@@ -1,6 +1,8 @@
 """Verdicts, and the claims that they judge, on made-up data with known answers."""
 
 import re
+import shutil
+import subprocess
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -13,6 +15,7 @@ from pytest import approx
 
 import flooding
 from flooding import master, theory, two_level
+from flooding_book.rounding import plus_minus
 from flooding_book.studies import (
     complete,
     matrices,
@@ -24,10 +27,18 @@ from flooding_book.studies import (
     sweep,
     verdicts,
 )
-from flooding_book.studies.replication import applications, central, plateaus, rise, time_average
-from flooding_book.studies.tori import Torus, column, couplings_by_opening, plotted
+from flooding_book.studies.replication import (
+    applications,
+    central,
+    changes,
+    plateaus,
+    rise,
+    time_average,
+)
+from flooding_book.studies.tori import Torus, column
 from flooding_book.studies.verdicts import Claim, above, below, joint_verdict, measured, near
 
+ROOT = Path(__file__).parents[1]
 KNOTS = np.geomspace(1e-4, 100, 25)
 MODEL = matrices.ModelCurve(
     None, KNOTS, measured(two_level.asymptotic_weight(KNOTS), 0 * KNOTS), None
@@ -91,6 +102,11 @@ def test_summaries_of_many_numbers():
     assert pair(verdicts.quotient(measured(-6, 0.18), measured(2, 0.08))) == approx((-3, 0.15))
     assert pair(verdicts.scatter(np.exp([0.1, -0.7]))) == approx((0.5, 0.3))
     assert pair(verdicts.over_openings([measured(x, x / 2) for x in (5, 8, 11)])) == approx((8, 5))
+
+
+def test_an_error_over_systems_leaves_out_their_terms_together():
+    terms, systems = np.array([[1, 1], [3, 1], [8, 1], [2, 1.0]]), [[5, 1], [5, 2], [5, 2], [5, 1]]
+    assert pair(verdicts.over_systems(terms, systems, lambda x: x[0] / x[1])) == approx((3.5, 2))
 
 
 def made_up_sweep(factor=lambda h, M, v_eff: 1):
@@ -174,15 +190,24 @@ def test_the_sweeps_claims(monkeypatch):
     tori = made_up_sweep(lambda h, M, v: 0.5 if v < 0.05 else 1)
     tori = [replace(t, time=2 * t.time) for t in tori]
     left_out = replace(tori[0], m=11, weight=9, left_out="noise")
-    monkeypatch.setattr(sweep, "tori", lambda: [*tori, left_out])
+    # Further sizes enter the central claim alone, and those chosen to coincide enter nothing.
+    added = [replace(torus, N=2 * torus.N + 1, M=2) for torus in tori if torus.M == 1]
+    added = [replace(torus, weight=4 * torus.weight) for torus in added if torus.v_eff < 0.05]
+    chosen = replace(tori[0], N=608, M=31, m=12, weight=9)
     monkeypatch.setattr(matrices, "model_curve", lambda: MODEL)
-    monkeypatch.setattr(
-        plateaus, "couplings_by_opening", lambda t, _: np.outer([1, 1, 1], column(t, "v_eff"))
-    )
-    claims, weak, log2 = plateaus._sweep(), np.mean(column(tori, "v_eff") < 0.05), np.log(2)
-    for words in ("f∞ from the 2×2", replication.CENTRAL):
-        assert values(claims, words) == approx([log2, 1 - weak / 2, np.sqrt(weak) * log2])
-    assert values(claims, "t_sat") == approx([log2, 2])
+    monkeypatch.setattr(plateaus, "_models", list)
+    for module in (plateaus, central):
+        monkeypatch.setattr(
+            module, "couplings_by_opening", lambda t, _: np.outer([1, 1, 1], column(t, "v_eff"))
+        )
+    claims, log2 = plateaus.claims([*tori, left_out, *added, chosen]), np.log(2)
+    weak, used = (np.sum(column(tori, "v_eff") < limit) for limit in (0.05, 0.3))
+    pooled = [1 - weak / len(tori) / 2, np.sqrt(weak / len(tori)) * log2]
+    assert values(claims, "about the 2×2 formula") == approx([log2, *pooled])
+    assert values(claims, replication.CENTRAL) == approx([log2, *pooled, log2])
+    heights = 2 ** ((len(added) - weak) / (len(added) + used)), 2 ** (-weak / used)
+    assert values(claims, "geometric mean") == approx(heights)
+    assert values(claims, "saturation times") == approx([log2, 2])
     assert values(claims, "largest m") == [11, 12]
 
     # A quarter of the way from the one model to the other, on logarithmic axes.
@@ -191,7 +216,7 @@ def test_the_sweeps_claims(monkeypatch):
             (two_level.asymptotic_weight(v, "gaussian") / two_level.asymptotic_weight(v)) ** 0.25
         )
     )
-    assert values(plateaus._sweep(), "fixed over Gaussian") == approx([1 / 3])
+    assert values(plateaus._sweep(tori), "fixed over Gaussian") == approx([1 / 3])
 
 
 def test_the_curves_claims(monkeypatch):
@@ -213,7 +238,7 @@ def test_the_curves_claims(monkeypatch):
     assert values(claims, "slope over") == approx([0.7, 1.1] * 2)
     assert values(claims, "over its plateau") == approx([1.3] * 2)
     assert values(claims, "next one outwards") == approx([0.8] * 2)
-    assert values(claims, "t_sat/τ_H") == approx([3000 / 17, 3000 / 2393])
+    assert values(claims, "in Heisenberg times") == approx([3000 / 17, 3000 / 2393])
     assert values(claims, "half the plateau") == approx([0.7 * 0.9])
     assert values(claims, "at M = 1 over") == approx([0.25])
 
@@ -257,7 +282,7 @@ def test_the_systems_claims(monkeypatch):
 
     monkeypatch.setattr(rise, "single_run", run)
     claims = rise._system()
-    assert values(claims, "late weight") == approx([0.3 * 0.4 * 1.5])
+    assert values(claims, "late share") == approx([0.3 * 0.4 * 1.5])
     assert values(claims, "trough") == approx([0.5])
     assert values(claims, "tilt") == approx([0], abs=1e-6)  # the step of the differences
     assert sum(values(claims, "velocity")) == approx(0)
@@ -323,9 +348,9 @@ def test_the_billiards_claims(monkeypatch):
     states = [state(0.001, 0.002, 0.001), state(0.01, 0.015, 0.01), state(1, 0.5, 0.5)]
     monkeypatch.setattr(mushroom, "survey", lambda: states)
     claims = applications._mushroom()
-    assert values(claims, "deviation of f∞")[0] == approx(0)
+    assert values(claims, "scatter of the plateaus")[0] == approx(0)
     assert values(claims, "grid") == approx([np.log(3)])
-    assert values(claims, "largest f∞") == approx([np.pi / 4])
+    assert values(claims, "largest plateau") == approx([np.pi / 4])
     assert values(claims, "Sec. V B") == approx([3, 1.75, 0.25])
 
 
@@ -338,9 +363,9 @@ def test_complete_floodings_claims(monkeypatch):
     made_up.serve(monkeypatch, complete.STUDY, lambda run: record)
     claims = applications._complete()
     gap = np.abs(made_up.regular(system, flooded[-1]) - 13 / 125).max() / solution.max()
-    assert values(claims, "gap of P") == approx([gap])
-    assert values(claims, "gap of f") == approx([0.07])
-    assert values(claims, "largest f") == approx([1.04])
+    assert values(claims, "gap of the regular") == approx([gap])
+    assert values(claims, "gap of the flooding") == approx([0.07])
+    assert values(claims, "largest flooding") == approx([1.04])
 
 
 def test_stepping_all_packets_at_once_changes_nothing():
@@ -350,23 +375,80 @@ def test_stepping_all_packets_at_once_changes_nothing():
     assert [*found.value, *found.error] == approx([*expected.value, *expected.error], rel=1e-6)
 
 
-def test_stored_sweep_would_show_a_distorted_coupling():
-    tori, model = plotted(sweep.tori()), matrices.model_curve()
-    couplings = couplings_by_opening(tori, map(sweep.STUDY.load, sweep.SYSTEMS))
+@pytest.fixture(scope="module")
+def stored():
+    return [*sweep.tori(), *sizes.tori()]
+
+
+@pytest.fixture(scope="module")
+def report(stored):
+    return replication.claims(stored)
+
+
+def test_stored_tori_would_show_a_distorted_coupling(stored):
+    tori, couplings = central.measurements(stored)
     for name, distortion in DISTORTIONS.items():
-        claims = central.claims(tori, couplings * distortion(tori), model)
+        claims = central.claims(tori, couplings * distortion(tori), matrices.model_curve())
         assert joint_verdict(claims) == "differs", name
 
 
-def test_the_page_explains_each_verdict_short_of_reproduced():
-    page = (Path(__file__).parents[1] / "chapters/replication.md").read_text(encoding="utf-8")
-    headings = {
-        "differs": "What differs",
-        "undecided": "What is undecided",
-        "depends on the test": "What depends on the test",
-    }
-    claims = replication.claims()
-    for verdict, heading in headings.items():
-        section = " ".join(page.split(f"\n## {heading}\n")[1].split("\n## ")[0].split())
-        computed = [f"{c.place}, {c.quantity}" for c in claims if c.verdict == verdict]
-        assert sorted(re.findall(r"\*\*(.+?)\.\*\*", section)) == sorted(computed), heading
+@pytest.mark.parametrize(
+    "start, end, verdict, holds",
+    [
+        ("## What differs", "## What is undecided", "differs", False),
+        ("meet their tolerance", "miss it", "undecided", True),
+        ("miss it", "## The other claims", "undecided", False),
+    ],
+)
+def test_the_page_explains_what_differs_or_is_undecided(report, start, end, verdict, holds):
+    page = " ".join((ROOT / "chapters/replication.md").read_text(encoding="utf-8").split())
+    listed = re.findall(r"\*\*(.+?), (.+?)\.\*\*", page.split(start)[1].split(end)[0])
+    computed = [
+        c for c in report if c.verdict == verdict and c.criterion.holds(float(c.ours)) == holds
+    ]
+    assert len(listed) == len(computed)
+    for claim in computed:
+        assert any(place == claim.place and words in claim.quantity for place, words in listed)
+
+
+def test_coinciding_tori_flood_less_as_the_page_says(stored):
+    added = [torus for torus in stored if torus.M not in sweep.EFFORT]
+    effect, others = (sizes.coincidence_effect([t for t in added if t.M != M]) for M in (0, 31))
+    assert effect.value / effect.error < -2 < others.value / others.error
+    assert added[sizes.over_ladder(added).argmin()].M in sizes.COINCIDING_CELLS
+
+
+def test_every_earlier_test_is_in_the_table_of_changes(report, stored):
+    rows = changes.changes(report, stored)
+    for claim in report:
+        for _, ours, _ in claim.earlier:
+            assert any(plus_minus(ours) in row.first for row in rows), claim.quantity
+
+
+def test_a_change_says_which_tests_missed():
+    tests = ("a", measured(1.3, 0.1), near(1, 0.25)), ("b", measured(0.2), below(0.25))
+    one = Claim("Fig. 1", "c", "", "", "", measured(3), above(4), tests)
+    row = changes._retested([one], "Fig. 1", "c", "", "")
+    assert row.first == "A: 1.30(10), misses “within 25%”. Then b: 0.200, passes “below 0.25”."
+    assert row.present == "C: 3, misses “above 4”."
+
+
+def test_the_rule_on_errors_names_the_verdicts_that_it_changes():
+    found = {"A": (1.1, 0.2), "B": (0.9, 0.2), "C": (2, 0.2), "D": (0.5, 0.2)}
+    claims = [replace(claim(measured(*x), below(1)), place=name) for name, x in found.items()]
+    tori = made_up_sweep()[:3]
+    errors, count, plotted = changes._rules(claims, [*tori, replace(tori[0], left_out="noise")])
+    assert "differ: A with 1.1(2). These would be reproduced: B with 0.9(2)." in errors.present
+    assert count.present.endswith("1 of 4.") and plotted.present.endswith("3 of 4.")
+
+
+def test_the_quoted_commits_exist(report, stored):
+    def git(*arguments):
+        return subprocess.run(["git", *arguments], cwd=ROOT, capture_output=True)
+
+    if not shutil.which("git") or git("rev-parse", "--is-shallow-repository").stdout != b"false\n":
+        pytest.skip("needs the repository's history")
+    for row in changes.changes(report, stored):
+        assert row.commits
+        for commit in re.findall(r"(?<![.\w])[0-9a-f]{7}\b", " ".join(row)):
+            assert git("merge-base", "--is-ancestor", commit, "HEAD").returncode == 0, commit

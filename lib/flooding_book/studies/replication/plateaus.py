@@ -1,5 +1,7 @@
 """Claims about the universal curve and its models (Figs. 6 to 8)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from flooding import rmt, two_level
@@ -7,9 +9,10 @@ from flooding.dynamics.spectrum import eigenstates
 from flooding.estimate import Estimate, jackknife
 from flooding.maps import DesignedMap
 
+from ...findings import over_formula
 from ...rounding import number
-from .. import matrices, paper, sweep
-from ..tori import WEAK_COUPLING, column, couplings_by_opening, plotted
+from .. import matrices, paper, sizes, sweep
+from ..tori import WEAK_COUPLING, Torus, column, couplings_by_opening, plotted
 from ..verdicts import (
     AGREEMENT,
     SAME,
@@ -27,16 +30,17 @@ from . import central
 from .central import CENTRAL as CENTRAL
 
 
-def claims() -> list[Claim]:
-    return [*_sweep(), *_models()]
+def claims(tori: Sequence[Torus] | None = None) -> list[Claim]:
+    """`tori` are those of `sweep` and `sizes`, if they have been loaded already."""
+    tori = [*sweep.tori(), *sizes.tori()] if tori is None else tori
+    return [
+        *central.on_all_sizes(tori, matrices.model_curve()),
+        *_sweep([torus for torus in tori if torus.M in sweep.EFFORT]),
+        *_models(),
+    ]
 
 
-def _ratio_to_formula(model: matrices.ModelCurve) -> Estimate:
-    return quotient(model.flooding, measured(two_level.asymptotic_weight(model.v_eff)))
-
-
-def _sweep() -> list[Claim]:
-    everything, model = sweep.tori(), matrices.model_curve()
+def _sweep(everything: Sequence[Torus]) -> list[Claim]:
     tori = plotted(everything)
     coupling, weight, ratio = (column(tori, name) for name in ("v_eff", "weight", "ratio"))
     couplings = couplings_by_opening(tori, map(sweep.STUDY.load, sweep.SYSTEMS))
@@ -51,9 +55,8 @@ def _sweep() -> list[Claim]:
     theirs = central.SWEEP
     ours = f"same, {len(tori)} of {len(everything)} tori"
     return [
-        *central.claims(tori, couplings, model),
         Claim(
-            "Fig. 6", "deviation of f∞ from the 2×2 formula, relative rms", "close", theirs,
+            "Fig. 6", "scatter of the weak plateaus about the 2×2 formula", "close", theirs,
             f"same, {weak.sum()} tori with v_eff < {WEAK_COUPLING}", over_openings(deviations),
             below(AGREEMENT), central.pooled_tests(ratio),
         ),
@@ -63,11 +66,11 @@ def _sweep() -> list[Claim]:
             (("number of tori", measured(largest_m + 1), near(paper.LARGEST_M, 0)),),
         ),
         Claim(
-            "Sec. IV D", "rms log error of the 2×2 model, fixed over Gaussian coupling", "< 1",
+            "Sec. IV D", "scatter about the 2×2 model, fixed over Gaussian coupling", "< 1",
             theirs, ours, jackknife(misses, lambda mean: np.sqrt(mean[0] / mean[1])), below(1),
         ),
         Claim(
-            "Fig. 8", "deviation of t_sat from the formula, relative rms", "close", theirs, ours,
+            "Fig. 8", "scatter of the saturation times about their formula", "close", theirs, ours,
             scatter(times), below(AGREEMENT),
             (("mean ratio", jackknife(times), near(1, AGREEMENT)),),
         ),
@@ -93,12 +96,13 @@ def _models() -> list[Claim]:
         rmt.asymptotic_weight(0.05 * 240 / sea, 240 - sea, sea, samples=40, seed=0)
         for sea in (120, 200)
     )
-    ratios = _ratio_to_formula(matrices.model_curve())
+    model = matrices.model_curve()
+    ratios = over_formula(model.flooding, model.v_eff)
     weak = two_level.asymptotic_weight(1e-3) / two_level.weak_limit(1e-3)
     strong = two_level.missing_weight(10) / (1 - two_level.strong_limit(10))
     return [
         Claim(
-            "Sec. IV A", "f∞ at N_ch/M = 1 over that at 5, for equal v in units of 2π/N_ch",
+            "Sec. IV A", "plateau at N_ch/M = 1 over that at 5, for equal v in units of 2π/N_ch",
             "not 1", "M ≈ N_ch", "random matrices, N = 240, v = 0.05, 40 draws",
             quotient(equal, unequal), above(1 + AGREEMENT),
         ),
@@ -108,7 +112,7 @@ def _models() -> list[Claim]:
         ),
         *(
             Claim(
-                "Sec. IV C", f"gap of f∞ to its limit at N = {number(size)}", stated,
+                "Sec. IV C", f"gap of the plateau to its limit at N = {number(size)}", stated,
                 f"N_ch/M = {ratio}", "v_eff = 10; the limit is N = 3600 with equal blocks",
                 gap(f"ratio{ratio}-N{size}"), criterion, tuple(earlier),
             )

@@ -53,8 +53,8 @@ def _system() -> list[Claim]:
     area = measured(system.island.area, system.island.area_error)
     return [
         Claim(
-            "Fig. 1", "late weight of a packet on the island", "visible", "not stated",
-            "N = 2825, t = 20 000, one run", measured(packet.regular.sum()), above(0.01),
+            "Fig. 1", "late share of a packet on the island", "visible", "not stated",
+            "N = 2825, 20 000 kicks, one run", measured(packet.regular.sum()), above(0.01),
         ),
         Claim(
             "Sec. II", "area of the island", f"≈ {paper.ISLAND_AREA}", "r = 0.65, ε = 0.015",
@@ -90,7 +90,7 @@ def _rates() -> list[Claim]:
     return [
         *(
             Claim(
-                "Sec. III", f"tunneling rate of torus {m}", number(rate, 3),
+                "Sec. III", f"rate of torus {m}, per kick", number(rate, 3),
                 "h = 1/20, opening not stated", "three openings", rates[m], near(rate, RATE),
             )
             for m, rate in enumerate(paper.RATES)
@@ -118,8 +118,8 @@ def _curves() -> list[Claim]:
     )
     found = [
         Claim(
-            "Fig. 3", "exponent of the rise of P₀", "1", "N = 20, 20 000 samples",
-            f"{number(phases)} phases, t = 10 to 100", exponent, near(1, ROUNDED),
+            "Fig. 3", "exponent of the rise of torus 0", "1", "N = 20, 20 000 samples",
+            f"{number(phases)} phases, 10 to 100 kicks", exponent, near(1, ROUNDED),
         )
     ]  # fmt: skip
     levels, alike = [], near(1, AGREEMENT)
@@ -141,7 +141,7 @@ def _curves() -> list[Claim]:
                 (("slope over the linear law, torus 0", slopes[0], alike),),
             ),
             Claim(
-                figure, "peak of f₁ over its plateau", "> 1", theirs, ours,
+                figure, "peak of torus 1 over its plateau", "> 1", theirs, ours,
                 quotient(peak, plateaus[1]), above(1 + LINEAR_AXES),
             ),
             Claim(
@@ -149,7 +149,7 @@ def _curves() -> list[Claim]:
                 largest(steps.value, steps.error), below(1),
             ),
             Claim(
-                figure, "t_sat/τ_H of the central torus", "> 1", theirs, ours,
+                figure, "saturation time of torus 0, in Heisenberg times", "> 1", theirs, ours,
                 measured(tori[0].time, tori[0].time_error), above(1),
             ),
         ]  # fmt: skip
@@ -169,21 +169,21 @@ def _curves() -> list[Claim]:
     return [
         *found,
         Claim(
-            "Fig. 5", "f over the linear law at half the plateau, worst torus", "about 1", theirs,
-            ours, worst(bent, alike), alike,
+            "Fig. 5", "flooding weight over the linear law at half the plateau", "about 1", theirs,
+            f"{ours}, worst torus", worst(bent, alike), alike,
         ),
         Claim(
             "Sec. II D", "a plateau at M = 1 over that at M = 144, at most", "< 1", "h ≈ 1/20",
             "same", largest(fall.value, fall.error), below(1),
         ),
         Claim(
-            "Sec. IV F", "peak of f₁ over that of the Gaussian 2×2 model", "about 1", theirs,
+            "Sec. IV F", "peak of torus 1 over that of the Gaussian 2×2 model", "about 1", theirs,
             ours, quotient(peak, measured(model.max())), alike,
-            (("largest gap between the curves, over f∞", gap, below(AGREEMENT)),),
+            (("largest gap between the curves, over the plateau", gap, below(AGREEMENT)),),
         ),
         Claim(
-            "Sec. IV F", "late swing of the 2×2 model at fixed coupling, over f∞", "long-lasting",
-            "not stated", "5 to 10 τ_H, same coupling",
+            "Sec. IV F", "late swing of the 2×2 model at fixed coupling, over the plateau",
+            "long-lasting", "not stated", "5 to 10 Heisenberg times, same coupling",
             measured(np.ptp(ringing) / two_level.asymptotic_weight(v_eff)), above(AGREEMENT),
             arithmetic=True,
         ),
