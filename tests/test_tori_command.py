@@ -92,3 +92,23 @@ def test_the_commands_print_on_any_console(tmp_path, monkeypatch, encoding):
     assert run(tmp_path, tmp_path / "γ.py") == 0
     assert run(tmp_path, tmp_path / "τ.py") == 1
     assert all(text in console.buffer.getvalue() for text in (b"tori-gamma-N10", b"tau.py"))
+
+
+@pytest.mark.parametrize("system", ["mine", "flooding.VariedSea(mine)"])
+def test_a_file_gives_any_system(tmp_path, system):
+    lines = [
+        "import flooding",
+        "ours = flooding.StandardMap(29, 2.9)",
+        "states = flooding.regular_states(ours, 0.3)[:, 0]",
+        "opening = abs(ours.positions - 0.5) > 0.35",
+        "mine = flooding.Floquet(ours.unitary(0.3), states, opening, name='=γ')",
+        f"system = {system}",
+    ]
+    (tmp_path / "top.py").write_text("\n".join(lines), encoding="utf-8")
+    assert run(tmp_path, tmp_path / "top.py") == 0
+    tori = flooding.load(tmp_path / "tori-top-N29.npz")
+    assert len(tori) == 3 and all(torus.predicted > 0 for torus in tori)
+    assert pd.read_csv(tmp_path / "tori-top-N29.csv")["name"].tolist() == ["'=γ"] * 3
+    curve = flooding.flooding_curve(read_system(tmp_path / "top.py"), [1], 8)
+    curve.save(tmp_path / "curve.npz")
+    assert flooding.load(tmp_path / "curve.npz") == curve

@@ -6,12 +6,12 @@ import sys
 import traceback
 from pathlib import Path
 
-from flooding.maps import QuantumMap
+from flooding._system import System, is_system
 
 _ADVICE = "Name one outside any function, as in: system = flooding.KickedMap(N, T, V, centre)"
 
 
-def read_system(path: Path) -> QuantumMap:
+def read_system(path: Path) -> System:
     """Run the file, and return its variable `system`, or else its only system.
 
     What it keeps for `__main__` may be a long run of its own, so that is run only if it is needed.
@@ -31,7 +31,7 @@ def read_system(path: Path) -> QuantumMap:
     return systems.get("system") or systems.popitem()[1]
 
 
-def _systems(path: Path, run_name: str | None) -> dict[str, QuantumMap]:
+def _systems(path: Path, run_name: str | None) -> dict[str, System]:
     ours, sys.argv = sys.argv, [str(path)]
     try:
         names = runpy.run_path(str(path), run_name=run_name)
@@ -44,4 +44,4 @@ def _systems(path: Path, run_name: str | None) -> dict[str, QuantumMap]:
         raise ValueError(f"{path}{''.join(lines[-1:])}: {cause}") from error
     finally:
         sys.argv = ours
-    return {name: value for name, value in names.items() if isinstance(value, QuantumMap)}
+    return {name: value for name, value in names.items() if is_system(value)}
