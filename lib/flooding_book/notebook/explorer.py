@@ -3,6 +3,7 @@
 import html
 import os
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from flooding.tables import csv_text
@@ -23,10 +24,13 @@ def explore(
     spec: str = "g",
     start: int = 0,
     play: bool = False,
+    loaded: str = "",
+    partly: bool = False,
 ) -> Any:
     """Show `draw(value)`, with a slider over `values` that starts at index `start`.
 
     `spec` formats a value for display, `name` names the CSV, and `play` adds a play button.
+    `loaded` and `partly` are those of `show`.
     """
     options = list(values)
     if not 0 <= start < len(options):
@@ -38,17 +42,19 @@ def explore(
         plot, described = draw(options[index]), f"{alt} Shown for {label} = {texts[index]}."
         return plot, printer.png(plot), described
 
+    origin = partial(footer, name, loaded=tuple(loaded.split()), computed=partly or not loaded)
     if not os.environ.get(STATIC):
-        return _live(frame, label, texts, name, start, play)
-    markup, first = _static(frame, label, texts, name, start, play)
+        return _live(frame, label, texts, origin, start, play)
+    markup, first = _static(frame, label, texts, origin, start, play)
     return _still(markup, printer, *first)
 
 
 Frame = Callable[[int], tuple[Plot, bytes, str]]
+_Origin = Callable[[str], str]
 
 
 def _static(
-    frame: Frame, label: str, texts: list[str], name: str, start: int, play: bool
+    frame: Frame, label: str, texts: list[str], origin: _Origin, start: int, play: bool
 ) -> tuple[str, tuple[Plot, bytes, str]]:
     """The book's pages get `_static/explorer.js`, which moves these frames."""
     images, rows = [], []
@@ -64,12 +70,14 @@ def _static(
         f'<div class="explorer"><div class="controls">{button}<label>{html.escape(label)} '
         f'<input type="range" min="0" max="{len(texts) - 1}" value="{start}"></label>'
         f"<output>{html.escape(texts[start])}</output></div>{''.join(images)}</div>"
-        + footer(name, csv_text((as_text(label), *CSV_HEADER), rows))
+        + origin(csv_text((as_text(label), *CSV_HEADER), rows))
     )
     return markup, first
 
 
-def _live(frame: Frame, label: str, texts: list[str], name: str, start: int, play: bool) -> Any:
+def _live(
+    frame: Frame, label: str, texts: list[str], origin: _Origin, start: int, play: bool
+) -> Any:
     import ipywidgets
 
     slider = ipywidgets.SelectionSlider(
@@ -84,7 +92,7 @@ def _live(frame: Frame, label: str, texts: list[str], name: str, start: int, pla
 
     def redraw(change: object = None) -> None:
         plot, png, alt = frame(slider.index)
-        picture.value = _tag(plot, png, alt) + footer(name, plot.to_csv())
+        picture.value = _tag(plot, png, alt) + origin(plot.to_csv())
 
     redraw()  # Outside any callback, so that an error stops the cell.
     slider.observe(redraw, "index")
