@@ -148,7 +148,7 @@ def test_a_function_is_watched_after_construction(arrays):
         flooding.tunneling_rates(system)
     scale[0] = 1j
     with pytest.raises(ValueError, match="other values than before"):
-        flooding.measure_tori(system)
+        flooding.tunneling_rates(system)
 
 
 @pytest.mark.parametrize(

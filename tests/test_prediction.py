@@ -9,7 +9,9 @@ from scipy.stats import unitary_group
 
 import flooding
 from flooding import DesignedMap, Floquet, IslandWarning, StandardMap, VariedSea, predict, theory
+from flooding.dynamics._mixture import Opened
 from flooding.dynamics._prediction import symmetries
+from flooding.dynamics.states import as_initial
 from flooding.maps.varied import TURNS
 from flooding_book.studies import complete, own_maps
 from flooding_book.studies.curves import stored_curve, stored_system
@@ -80,16 +82,16 @@ def test_one_level_in_a_structureless_sea_follows_the_one_level_law():
     )
 
 
-def test_the_first_kick_is_exact_and_late_times_reach_the_plateau():
+def test_the_opened_first_kick_is_exact_and_late_times_reach_the_plateau():
     plain = StandardMap(50, 2.0)  # Its basis leaks, so the first kick is far above the rate.
     states = flooding.regular_states(plain, 0.3)[:, 0]
     mask = VariedSea(plain).kept(np.asarray(0.3))[0] == 0
     system = VariedSea(Floquet(plain.unitary(0.3), states, mask))
     unitaries = system.unitary(np.arange(4) / 4 / TURNS)[..., mask]
     regular = (abs(states.conj() @ unitaries) ** 2).mean(axis=(0, 2))
-    first, before, after, late = predict(system, [1, 150, 151, 10**15])
-    # The one-level law bends by a few γ in the first kick.
-    assert first == pytest.approx(flooding.flooding_weights(system, regular), rel=0.05)
+    opened = Opened(system.system, as_initial(system, None), 0)
+    assert opened.occupancy(opened.states) / system.n_chaotic == pytest.approx(regular, rel=1e-4)
+    before, after, late = predict(system, [150, 151, 10**15])
     assert after == pytest.approx(before, rel=0.05)
     assert late == pytest.approx(predict(system), rel=2e-3)
 
@@ -142,6 +144,7 @@ def resting_matrices():
         (lambda: StandardMap(29, 2.9, M=3), "stays in its cell"),
         (resting_matrices, "does not visit all 3 cells"),
         (lambda: family("piecewise", 40, 3.0), "m = 0.*coincides"),
+        (lambda: DesignedMap(98, 5), "m = 0.*coincides"),
         (with_parity, "splits the sea"),
     ],
 )

@@ -13,7 +13,7 @@ from ..maps import IslandWarning
 from ..theory.law import dyson_index
 from . import _cores
 from ._mixture import Mixture, Opened
-from .basis import RegularBasis, require_basis
+from .basis import RegularBasis, regular_states, require_basis
 from .peaks import separate_levels
 from .rates import FINE_GRID, tunneling_rates
 from .spectrum import diagonalise, memory
@@ -22,6 +22,10 @@ from .weights import flooding_weights
 
 # Rates vary less with the phase on a fine grid. Neither count divides a map's winding number.
 PHASES, FEW_PHASES = 11, 5
+# Here neither Bloch phase of a map is near 0, 1/2 or the other one, where symmetries return.
+GENERIC_PHASES = 0.13, 0.37
+# Two ladders coincide if their rungs are closer than this part of a step.
+SAME_RUNG = 0.05
 # By then a packet has reached the island, and the flow into it is steady.
 ARRIVED = 8
 # The laws hold for a packet with no more than this weight on the island.
@@ -104,7 +108,7 @@ def symmetries(system: System) -> tuple[theory.Symmetry, bool]:
         return signed / total if total else 1, float(np.mean(abs(links) < 1e-18))
 
     # The share of real loops is 1 with time reversal, and about a half or less without.
-    real, unlinked = np.min(_cores.each(system, shares, _phases(system, 2)), axis=0)
+    real, unlinked = np.min(_cores.each(system, shares, GENERIC_PHASES), axis=0)
     return "orthogonal" if real > 0.9 else "unitary", bool(unlinked > 0.4)
 
 
@@ -126,13 +130,26 @@ def _mixture(
     regular = occupancy.clip(0) / system.n_chaotic
     # Where most of the sea is regular in truth, the law overfills the tori.
     regular /= regular.sum(axis=-1, keepdims=True).clip(1)
-    tori = ", ".join(map(str, np.flatnonzero(held_off > 0.5)))
-    objection = tori and (
+    return flooding_weights(system, regular), _coinciding(held_off > 0.5)
+
+
+def _coinciding(flags: ArrayLike) -> str:
+    tori = ", ".join(map(str, np.flatnonzero(flags)))
+    return tori and (
         f"m = {tori}: the level coincides with that of a more strongly coupled torus, which holds "
-        "the chaotic levels off. The prediction allows for that only roughly. Change N or the "
-        "kick a little, away from a rational rotation number."
+        "the chaotic levels off, so the prediction is rough. Change the size or the kick a little, "
+        "so that M times the rotation number is far from a simple fraction."
     )
-    return flooding_weights(system, regular), objection
+
+
+def _on_same_rungs(system: System, rates: Reals) -> ArrayLike:
+    """Whether a torus shares its rungs with one of the next two, while those are sharp."""
+    small, phase = system.rate_proxy(), GENERIC_PHASES[0]
+    states = regular_states(small, phase)
+    hops = np.vecdot(np.roll(states, -small.cells_per_kick, 1), states @ small.unitary(phase).T)
+    rungs = np.angle(hops[:, None] * hops.conj()).mean(axis=2) * system.M / (2 * np.pi)
+    close = (abs(rungs - rungs.round()) < SAME_RUNG) & (rates * system.M < 1)
+    return np.asarray(np.tril(np.triu(close, 1), 2).any(axis=1))
 
 
 def _ladder(
@@ -145,6 +162,7 @@ def _ladder(
             f"The island does not visit all {system.M} cells, so its levels in different cells "
             "coincide and the ladder law fails. Use one cell, or an island that moves on by one."
         )
+    objection = objection or _coinciding(_on_same_rungs(system, rates))
     if times is None:
         return theory.ladder(rates, *sizes, None, symmetry), objection
     clocks = _clocks(system.rate_proxy(), initial, rates, times)

@@ -43,9 +43,8 @@ class Floquet(System):
     --------
     >>> import flooding
     >>> ours = flooding.StandardMap(N=29, K=2.9)
-    >>> states = flooding.regular_states(ours)[:, 0]
-    >>> system = Floquet(ours.unitary(), states, opening=abs(ours.positions - 0.5) > 0.35)
-    >>> system
+    >>> states = flooding.regular_states(ours, 0.3)[:, 0]
+    >>> Floquet(ours.unitary(0.3), states, opening=abs(ours.positions_at(0.3) - 0.5) > 0.35)
     <Floquet N=29, M=1: 3 tori, 26 chaotic states>
     """
 
