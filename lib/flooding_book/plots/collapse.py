@@ -16,9 +16,9 @@ from .canvas import GUIDE, THEORY, Panel, Plot, Style, torus
 from .curves import FLOODING, TIME, draw_tori
 from .layout import figure
 
-COUPLING = r"effective coupling $v_\mathrm{eff}$"
+COUPLING = r"coupling $v_\mathrm{eff}$"
 PLATEAU = r"plateau $f^\infty$"
-RATIO = "ratio to 2×2"
+RATIO = "ratio to 2×2 formula"
 GAUSSIAN_FACTOR = np.sqrt(2 / np.pi)
 # For whole systems, as opposed to tori: Tol's palette, and markers that no torus has.
 SYSTEM_STYLES: list[Style] = [
@@ -81,13 +81,22 @@ def _draw(plot: Plot, series: Series, **style: Any) -> None:
     plot.panels[1].points(label, v_eff, weight / formula, error / formula, v_error, **style)
 
 
-def universal(tori: Sequence[Torus], model: ModelCurve | None = None) -> Plot:
-    """f∞ of each torus, above its ratio to the 2×2 formula."""
+def universal(
+    tori: Sequence[Torus], model: ModelCurve | None = None, listed: Sequence[Torus] = ()
+) -> Plot:
+    """f∞ of each torus, above its ratio to the 2×2 formula.
+
+    The CSV also names each torus in `listed`, with the reason if it is left out.
+    """
     plot = _with_ratio(column(tori, "v_eff"))
     if model is not None:
         _draw(plot, Series.of_model(model), color="0.55", linestyle="-", linewidth=2, zorder=1)
     for label, some, style in _by_torus(tori):
         _draw(plot, Series.of(label, some), **style)
+    for one in listed:
+        name = f"N = {one.N}, M = {one.M}, m = {one.m}: {one.left_out or 'plotted'}"
+        numbers = {"x": one.v_eff, "y": one.weight, "y_error": one.error, "x_error": one.v_error}
+        plot.panels[0].series.append((name, numbers))
     plot.legend_below(4)
     return plot
 
@@ -147,7 +156,7 @@ def answer(curve: FloodingCurve, tori: Sequence[Torus]) -> Plot:
     plot.panels[0].set(title, xscale="log", xlabel=TIME, ylabel=FLOODING)
     draw_plateaus(plot.panels[1], tori, "(b) One number sets it")
     span = _span(column(tori, "v_eff"))
-    plot.panels[1].line("exact law", span, theory.plateau(span), color="black", linewidth=0.9)
+    plot.panels[1].line("one-level law", span, theory.plateau(span), color="black", linewidth=0.9)
     plot.legend_below(4)
     return plot
 
@@ -165,7 +174,12 @@ def saturation_times(tori: Sequence[Torus]) -> Plot:
         formula = two_level.saturation_time(v_eff)
         ratio.points(label, v_eff, time / formula, error / formula, v_error, **style)
     main.axes.axhline(1, label="Heisenberg time", **GUIDE)
-    main.set("(a)", xscale="log", yscale="log", ylabel=r"$t_\mathrm{sat}/\tau_\mathrm{H}$")
+    main.set(
+        "(a)",
+        xscale="log",
+        yscale="log",
+        ylabel=r"saturation time $t_\mathrm{sat}/\tau_\mathrm{H}$",
+    )
     ratio.axes.axhline(1, **THEORY)
     ratio.set("(b)", xlabel=COUPLING, ylabel=RATIO)
     plot.legend_below(4)

@@ -14,7 +14,7 @@ from flooding.maps import QuantumMap
 from .canvas import GUIDE, LINE, THEORY, Panel, Plot, colour, torus
 from .layout import figure
 
-TIME = "time $t$"
+TIME = "time $t$ (kicks)"
 FLOODING = "flooding weight $f_m$"
 
 
@@ -23,7 +23,7 @@ def draw_tori(panel: Panel, times: Integers, values: Reals, errors: Reals, **sty
         panel.points(f"$m = {m}$", times, values[:, m], errors[:, m], **torus(m) | style)
 
 
-def draw_theory(panel: Panel, label: str, times: Reals, values: Reals, **style: Any) -> None:
+def draw_theory(panel: Panel, label: str, times: ArrayLike, values: Reals, **style: Any) -> None:
     for m in range(values.shape[1]):
         panel.line(f"{label}, m = {m}", times, values[:, m], False, color=colour(m), **style)
     panel.axes.plot([], [], label=label, color="black", **LINE | style)
@@ -129,9 +129,14 @@ def linear_ratio(*cases: tuple[QuantumMap, FloodingCurve, Reals]) -> Plot:
     return plot
 
 
-def complete(system: QuantumMap, curve: FloodingCurve, rates: Reals) -> Plot:
-    """Regular and flooding weights beside the master equation, and their difference from it."""
-    plot = figure(2, 2, height=6)
+def complete(
+    system: QuantumMap, curve: FloodingCurve, rates: Reals, predicted: Reals | None = None
+) -> Plot:
+    """Regular and flooding weights beside the master equation, and their difference from it.
+
+    `predicted` adds the prediction, given at the curve's times.
+    """
+    plot = figure(2, 2, height=6.4)
     regular, linear, log, residual = plot.panels
     draw_tori(regular, curve.times, curve.regular, curve.regular_error)
     draw_tori(linear, curve.times, curve.flooding, curve.error)
@@ -143,11 +148,14 @@ def complete(system: QuantumMap, curve: FloodingCurve, rates: Reals) -> Plot:
         draw_theory(
             panel, "master equation", times, flooding_weights(system, weights), linestyle=":"
         )
-        draw_theory(panel, "two states", times, master.two_state_flooding(system, rates, times))
+        draw_theory(panel, "exponential", times, master.two_state_flooding(system, rates, times))
     expected = flooding_weights(system, master.regular_weights(system, rates, curve.times))
     later = curve.times > 0
     draw_tori(residual, curve.times[later], (curve.flooding - expected)[later], curve.error[later])
     residual.axes.axhline(0, **GUIDE)
+    if predicted is not None:
+        for panel, values in ((log, predicted), (residual, predicted - expected)):
+            draw_theory(panel, "prediction", curve.times[later], values[later], linestyle="--")
     regular.set("(a)", xlabel=TIME, ylabel="regular weight $P_m$")
     linear.set("(b)", xlabel=TIME, ylabel=FLOODING)
     residual.set("(d)", xscale="log", xlabel=TIME, ylabel="$f_m$ − master equation")
@@ -165,7 +173,9 @@ def incomplete(system: QuantumMap, curve: FloodingCurve, rates: Reals) -> Plot:
     times = np.geomspace(1, curve.times.max(), 200)
     expected = flooding_weights(system, master.regular_weights(system, rates, times))
     draw_theory(panel, "master equation", times, expected, linestyle=":")
-    panel.axes.axvline(scaling.heisenberg_time(system), label=r"$\tau_\mathrm{H}$", **THEORY)
+    panel.axes.axvline(
+        scaling.heisenberg_time(system), label=r"Heisenberg time $\tau_\mathrm{H}$", **THEORY
+    )
     panel.set(xscale="log", xlabel=TIME, ylabel=FLOODING)
     plot.legend_below(4)
     return plot

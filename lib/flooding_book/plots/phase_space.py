@@ -45,6 +45,10 @@ def _labels(ticks: Reals) -> list[str]:
     return [f"{tick:.3g}".replace("-", "−") for tick in ticks]
 
 
+def _kicks(time: int) -> str:
+    return f"$t = {time}$ {'kick' if time == 1 else 'kicks'}"
+
+
 def portrait(system: QuantumMap) -> Plot:
     """One cell of the classical phase space, with its parts named."""
     plot = Plot(height=5, width=5.2)
@@ -71,7 +75,7 @@ def cells(system: QuantumMap, clouds: Sequence[tuple[Reals, Reals]]) -> Plot:
             x, y = (values[row] for values in folded)
             panel.points(name, x, y, marker=".", color=colour(row), markersize=4, mew=0)
         limits = {"xlim": (q_min, q_min + system.M), "ylim": (p_min, p_min + 1)}
-        panel.set(f"$t = {time}$", aspect="equal", ylabel="$p$", yticks=limits["ylim"], **limits)
+        panel.set(_kicks(time), aspect="equal", ylabel="$p$", yticks=limits["ylim"], **limits)
         panel.axes.spines[:].set_visible(True)
     plot.panels[-1].axes.set_xlabel("$q$")
     plot.legend_below(2)
@@ -104,5 +108,5 @@ def snapshots(system: QuantumMap, pictures: Mapping[int, Husimi]) -> Plot:
     """Husimi functions at several times, each on its own colour scale."""
     plot = squares(len(pictures))
     for panel, (time, picture) in zip(plot.panels, pictures.items(), strict=True):
-        draw_husimi(panel, system, picture, f"$t = {time}$")
+        draw_husimi(panel, system, picture, _kicks(time))
     return plot
