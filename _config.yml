@@ -61,7 +61,7 @@ sphinx:
       pointsize: 11pt
       extraclassoptions: oneside,openany
       fncychap: ""
-      fontenc: \usepackage{mathptmx}\usepackage[no-math]{fontspec}
+      fontenc: \usepackage{mathptmx,iftex}\iftutex\usepackage[no-math]{fontspec}\else\usepackage[T1]{fontenc}\fi
       figure_align: htbp
       sphinxsetup: >-
         hmargin=2.3cm, vmargin=2.5cm, TitleColor={gray}{0}, HeaderFamily=\rmfamily\bfseries,

@@ -53,7 +53,7 @@ def table(element: Any) -> Any:
         entries = (grid.get((y, x), nodes.entry()) for x in range(columns))
         row = nodes.row("", *(entry for entry in entries if entry is not None))
         (body if len(body) or line.td or y == len(lines) - 1 else head).append(row)
-    group = nodes.tgroup("", *(nodes.colspec(colwidth=1) for _ in range(columns)), cols=columns)
+    group = nodes.tgroup("", *(nodes.colspec(colwidth=20) for _ in range(columns)), cols=columns)
     group += [head, body] if len(head) else [body]
     return nodes.table("", group, labels=len(element.select("tbody tr:first-child th")))
 

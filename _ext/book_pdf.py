@@ -67,7 +67,8 @@ class Arrange(SphinxPostTransform):
     formats = ("latex",)
 
     def run(self, **kwargs: Any) -> None:
-        self.front_page()
+        if self.document["docname"] == self.config.root_doc:  # Not with --individualpages.
+            self.front_page()
         self.omit()
         for page in self.document.findall(addnodes.start_of_file):
             self.number(page, page["docname"])
@@ -113,7 +114,9 @@ class Arrange(SphinxPostTransform):
         ):
             for node in list(page.findall(node_type)):
                 if node["ids"] and (number := numbers.get(kind, {}).get(node["ids"][0])):
-                    insert_before(node, rf"\gdef\the{counter}{{{'.'.join(map(str, number))}}}")
+                    prefix = "".join(f"{part}." for part in number[:-1])
+                    form = rf"\gdef\the{counter}{{{prefix}\arabic{{{counter}}}}}"
+                    insert_before(node, rf"{form}\setcounter{{{counter}}}{{{number[-1] - 1}}}")
 
     def leave_out(self) -> None:
         """What the web page folds away is left out, unless it is a solution."""

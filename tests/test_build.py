@@ -487,16 +487,33 @@ def test_what_goes_to_print(manual):
     assert "folded away" not in text and "Press th" not in text
 
 
-@pytest.mark.skipif(
+tex = pytest.mark.skipif(
     not all(map(shutil.which, ["latexmk", "xelatex", "pdftotext"])), reason="needs TeX and Poppler"
 )
+
+
+def printed(book):
+    command = ["pdftotext", "-layout", book / "_build/latex/flooding.pdf", "-"]
+    return subprocess.check_output(command, encoding="utf-8")
+
+
+@tex
+def test_another_engine_prints_equations_with_their_numbers(book):
+    configure(book, "latex", latex_engine="pdflatex")
+    configure(book, "parse", myst_enable_extensions=["amsmath", "dollarmath"])
+    text = "# One\n\n$$\na\n$$ (first)\n\n\\begin{align}b\\\\c\\end{align}\n"
+    (book / "chapters/one.md").write_text(text, encoding="utf-8")
+    build(book, "--builder", "pdflatex")
+    assert re.findall(r"\((\d\.\d)\)", printed(book)) == ["1.1", "1.2", "1.3"]
+
+
+@tex
 def test_the_pdf_prints_any_table_and_names_a_missing_character(manual):
     log = build(manual, "--builder", "pdflatex")
     assert re.findall(r"WARNING: (\S+): .* cannot print (.)", log) == [
         ("chapters/four", "\N{DUCK}")
     ]
-    command = ["pdftotext", "-layout", manual / "_build/latex/flooding.pdf", "-"]
-    text = subprocess.check_output(command, encoding="utf-8")
+    text = printed(manual)
     assert re.search(r"lower +x_1 +8 +9 +10 +11\s+x_2 +12 +13 +14 +15", text)
     assert {f"{1000.125 + index}" for index in range(36)} <= set(text.split())
 
