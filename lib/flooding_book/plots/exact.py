@@ -1,4 +1,4 @@
-"""The exact law: its derivation, and every system against it."""
+"""The one-level law: its derivation, and every system against it."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -20,7 +20,7 @@ from .collapse import COUPLING, PLATEAU, SYSTEM_STYLES, Series
 WIDTH = 5.4
 EXACT: Style = {"color": "black", "linewidth": 1.4, "zorder": 3}
 Curves = Sequence[Trace | Simulated]
-RATIO = "ratio to the exact law"
+RATIO = "ratio to the one-level law"
 TIME = r"time $t/\tau_\mathrm{H}$"
 
 
@@ -83,14 +83,14 @@ def _draw_ratio(panel: Panel, series: Series, **style: Any) -> None:
 
 
 def plateaus(*series: Series) -> Plot:
-    """Plateaus on the exact law and the 2×2 formula, above their ratio to the first."""
+    """Plateaus on the one-level law and the 2×2 formula, above their ratio to the first."""
     plot = Plot(2, 1, height=6.4, width=WIDTH, sharex=True)
     main, ratio = plot.panels
     couplings = np.concatenate([one.v_eff for one in series])
     span = np.geomspace(couplings.min() / 2, couplings.max() * 2, 150)
     law = theory.plateau(span)
     for label, weight, style in (
-        ("exact law", law, EXACT | {"linewidth": 0.9}),
+        ("one-level law", law, EXACT | {"linewidth": 0.9}),
         ("2×2 formula", two_level.asymptotic_weight(span), THEORY),
     ):
         main.line(label, span, weight, **style)
@@ -105,7 +105,7 @@ def plateaus(*series: Series) -> Plot:
 
 
 def block_sizes(*series: Series) -> Plot:
-    """The plateaus of matrices over the exact law, from v_eff = 0.1 to 1."""
+    """The plateaus of matrices over the one-level law, from v_eff = 0.1 to 1."""
     plot = Plot(height=3.4, width=WIDTH)
     (panel,) = plot.panels
     for number, one in enumerate(series):
@@ -119,7 +119,7 @@ def block_sizes(*series: Series) -> Plot:
 
 
 def collapse(traces: Sequence[Trace], split: float = 0.3) -> Plot:
-    """All curves, scaled so that the exact law starts with slope 1 and ends at 1."""
+    """All curves, scaled so that the one-level law starts with slope 1 and ends at 1."""
     plot = Plot(2, 1, height=6, width=WIDTH, sharex=True)
     sizes, x = sorted({one.M for one in traces}), np.geomspace(0.02, 100, 150)
     for panel, weak in zip(plot.panels, (True, False), strict=True):
@@ -157,15 +157,13 @@ def _draw_curve(
 ) -> None:
     times = np.geomspace(one.times[0], one.times[-1], 100)
     shade = colour(number)
-    panel.line(
-        f"{label}, exact", times, theory.curve(one.v_eff, times, symmetry), False, color=shade
-    )
+    panel.line(f"{label}, law", times, theory.curve(one.v_eff, times, symmetry), False, color=shade)
     style = {"color": shade, "marker": "os^D"[number]}
     panel.points(label, one.times, one.weights, one.errors, legend=legend, **style)
 
 
 def curves(simulated: Sequence[Simulated]) -> Plot:
-    """Each simulated curve with its exact one."""
+    """Each simulated curve with its law."""
     plot = Plot(height=3.8, width=WIDTH)
     for number, one in enumerate(simulated):
         _draw_curve(plot.panels[0], _label(one.v_eff), one, number)
@@ -189,13 +187,13 @@ def classes(matrices: tuple[Curves, Curves], maps: tuple[Curves, Curves]) -> Plo
 
 
 def beside_nearest(traces: Sequence[Trace], v_eff: float) -> Plot:
-    """The exact curve at `v_eff`, and the measured one whose coupling is nearest."""
+    """The one-level law at `v_eff`, and the measured one whose coupling is nearest."""
     plot = Plot(height=3.6, width=WIDTH)
     (panel,) = plot.panels
     one, times = nearest(traces, v_eff), np.geomspace(1e-3, 50, 120)
-    panel.line("exact law", times, theory.curve(v_eff, times), **EXACT)
+    panel.line("one-level law", times, theory.curve(v_eff, times), **EXACT)
     height = float(two_level.asymptotic_weight(v_eff))
-    panel.line("2×2 plateau", times[[0, -1]], [height, height], **THEORY)
+    panel.line("2×2 formula", times[[0, -1]], [height, height], **THEORY)
     label = f"$N = {one.N}$, $m = {one.m}$: {_label(one.v_eff)}"
     panel.points(label, one.times, one.weights, one.errors, color=colour(0), marker="o")
     panel.set(xscale="log", xlim=times[[0, -1]], ylim=(0, 1.45 * height))

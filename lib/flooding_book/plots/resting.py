@@ -17,9 +17,9 @@ def against_cells(moving: Growth, resting: Growth, detuned: Growth) -> Plot:
         weights.line(f"law, {label}", one.M, one.law, legend=False, **law)
         weights.points(label, one.M, one.weight.value, one.weight.error, **style)
         spans.points(label, one.M, one.span.value, one.span.error, **style)
-    weights.axes.plot([], label="law", **THEORY)
+    weights.axes.plot([], label="one-level law", **THEORY)
     one_cell = GUIDE | {"color": SYSTEM_STYLES[2]["color"]}
-    weights.line("law of one cell", resting.M, resting.law_of_one_cell, **one_cell)
+    weights.line("the law for one cell", resting.M, resting.law_of_one_cell, **one_cell)
     spans.line("all cells", moving.M, moving.M, color="0.6", linewidth=0.8)
     weights.set("(a)", ylabel=PLATEAU, ylim=(0, None))
     spans.set("(b)", ylabel="cells covered by an eigenstate", yscale="log")
@@ -29,5 +29,5 @@ def against_cells(moving: Growth, resting: Growth, detuned: Growth) -> Plot:
         panel.axes.xaxis.set_minor_locator(NullLocator())
     spans.axes.set_yticks([2, 5, 10, 20], ["2", "5", "10", "20"])
     spans.axes.yaxis.set_minor_locator(NullLocator())
-    plot.legend_below(6)
+    plot.legend_below(3)
     return plot
