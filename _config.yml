@@ -45,15 +45,15 @@ sphinx:
   config:
     # Rough times, by which the chapters are shared among the cores. Others count as 5.
     chapter_seconds:
-      chapters/system: 38
-      chapters/exact-law: 16
-      chapters/master-equation: 14
-      chapters/saturation: 13
-      chapters/mushroom: 12
-      chapters/beyond: 11
+      chapters/system: 26
+      chapters/exact-law: 14
+      chapters/beyond: 12
       chapters/propagator: 10
-      chapters/standard-map: 9
-      chapters/random-matrices: 8
+      chapters/mushroom: 9
+      chapters/standard-map: 8
+      chapters/random-matrices: 7
+      chapters/saturation: 7
+      chapters/replication: 7
     # These are about the software, and are left out of the PDF.
     pdf_omits: [chapters/api*, docs/long-runs, docs/format, docs/layout, docs/publishing]
     latex_elements:  # _ext/paper.sty has the rest of the look.

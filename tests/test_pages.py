@@ -18,13 +18,16 @@ import pytest
 from browser import find_chromium, guarded_page, launch
 from playwright.sync_api import expect, sync_playwright
 
-from references import References
+from references import References, pages
 
 ROOT = Path(__file__).parent.parent
 HTML = ROOT / "_build/html"
-PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
-SOURCES = {name: (ROOT / f"{name}.md").read_text(encoding="utf-8") for name in PAGES}
-CHAPTERS = [name for name, text in SOURCES.items() if text.startswith("---")]
+SOURCES = {
+    path.relative_to(ROOT).with_suffix("").as_posix(): path.read_text(encoding="utf-8")
+    for path, _ in pages(ROOT)
+}
+PAGES = list(SOURCES)
+CHAPTERS = [name for name, text in SOURCES.items() if text.startswith(("---", "{"))]
 SLIDERS = {name: count for name in CHAPTERS if (count := SOURCES[name].count("explore("))}
 DESKTOP, PHONE = {"width": 1280, "height": 900}, {"width": 390, "height": 740}
 # The equations that need scrolling, or that run into their number.
@@ -50,7 +53,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    problems, pages = [], []
+    problems, opened = [], []
 
     def not_loaded(request):
         if not request.url.endswith(".csv"):  # A download counts as a visit that was broken off.
@@ -59,14 +62,14 @@ def visit(browser):
     def open_page(name, viewport=DESKTOP, **options):
         page = guarded_page(browser, problems, viewport=viewport, **options)
         page.on("requestfailed", not_loaded)
-        pages.append(page)
+        opened.append(page)
         page.goto(name if "://" in name else (HTML / f"{name}.html").as_uri())
         page.evaluate("async () => { await window.MathJax?.startup?.promise }")
         return page
 
     yield open_page
     found = list(problems)
-    for page in pages:
+    for page in opened:
         page.close()
     assert not found
 
@@ -96,6 +99,7 @@ def test_page_renders(name, viewport, visit):
     assert not re.search(
         r"Warning:|\d%\||elapsed,", " ".join(attributes(page, ".cell_output", "innerText"))
     )
+    page.evaluate("document.querySelectorAll('article code').forEach(one => one.remove())")
     prose = " ".join(attributes(page, "article p, article td", "innerText"))
     assert not re.search(r"\bnan\b|np\.float|array\(|[$\\]", prose)
 

@@ -27,3 +27,14 @@ jobs:
       - run: python -m pip install -r requirements-dev.txt
       - run: jupyter-book build . --warningiserror --nitpick --keep-going
       - run: pytest -m "not slow"
+
+  lowest-versions:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.11"
+      - run: python -m pip install -c constraints.txt uv
+      - run: bash .ci/check-lowest
