@@ -85,10 +85,8 @@ def measured(value: Any, error: Any = 0.0) -> Estimate:
 
 
 def quotient(top: Estimate, bottom: Estimate) -> Estimate:
-    ratio = top.value / bottom.value
-    return Estimate(
-        ratio, abs(ratio) * np.hypot(top.error / top.value, bottom.error / bottom.value)
-    )
+    ratio: Estimate = top / bottom
+    return ratio
 
 
 def largest(values: Any, errors: Any) -> Estimate:

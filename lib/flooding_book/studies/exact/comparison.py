@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,7 +44,6 @@ def _traces(N: int, curve: FloodingCurve, rates: Reals) -> list[Trace]:
     ]
 
 
-@cache
 def sweep_traces() -> tuple[Trace, ...]:
     """Every torus of the sweep, whether it has reached its plateau or not."""
     traces = []

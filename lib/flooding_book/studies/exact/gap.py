@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from flooding import scaling, theory, two_level
+from flooding import scaling, theory
 from flooding._types import Reals, Sizes
 from flooding.dynamics.saturation import PLATEAU_TIMES
 from flooding.dynamics.weights import flooding_weights
@@ -16,7 +16,7 @@ from flooding.quadrature import gauss
 
 from .. import sweep
 from ..curves import stored_system
-from ..tori import column, stored_tori
+from ..tori import column, plotted, stored_tori
 from .comparison import plateau_ratio, rms
 from .stored import DENSITIES, PHASES, STUDY, simulated
 
@@ -81,7 +81,6 @@ class Controlled(NamedTuple):
     even_over_strip: Estimate
 
 
-@cache
 def controlled(inverse_h: int, M: int) -> Controlled:
     system, arrays = DesignedMap.golden(inverse_h, M), STUDY.load(f"controls-M{M}").arrays
     rates = sweep.STUDY.load(f"h{inverse_h}-M{M}").arrays["rates"][1]
@@ -115,31 +114,24 @@ class Step(NamedTuple):
 @cache
 def steps() -> tuple[Step, ...]:
     """The plotted tori with at least `FEWEST_CELLS`, at all couplings."""
-    found = []
-    for run, (inverse_h, M) in sweep.SYSTEMS.items():
-        if M < FEWEST_CELLS:
-            continue
-        record = sweep.STUDY.load(run)
-        system, (tight, middle, wide) = stored_system(record), record.arrays["rates"]
-        kicks = None if "limits" in record.arrays else record.arrays["times"][-PLATEAU_TIMES:]
-        laws = [expected(system, middle, None, False), expected(system, middle, kicks, False)]
-        laws += [expected(system, rates, kicks, True) for rates in (middle, tight, wide)]
-        has_control = inverse_h in PHASES.get(M, ())
-        gain = controlled(inverse_h, M).even_over_strip.value if has_control else 1
-        local = expected(system, middle, kicks, True, local_density(inverse_h, M))
-        laws += [laws[2] / gain, local / gain]
-        found += [
-            Step(
-                M,
-                t.v_eff,
-                1 + t.error / t.weight,
-                t.weight / float(two_level.asymptotic_weight(t.v_eff)),
-                *(t.weight / law[t.m] for law in laws),
-            )
-            for t in stored_tori(record)
-            if not t.left_out
-        ]
-    return tuple(found)
+    runs = (run for run, (_, M) in sweep.SYSTEMS.items() if M >= FEWEST_CELLS)
+    return tuple(step for run in runs for step in _steps(run))
+
+
+def _steps(run: str) -> list[Step]:
+    (inverse_h, M), record = sweep.SYSTEMS[run], sweep.STUDY.load(run)
+    system, (tight, middle, wide) = stored_system(record), record.arrays["rates"]
+    kicks = None if "limits" in record.arrays else record.arrays["times"][-PLATEAU_TIMES:]
+    laws = [expected(system, middle, None, False), expected(system, middle, kicks, False)]
+    laws += [expected(system, rates, kicks, True) for rates in (middle, tight, wide)]
+    has_control = inverse_h in PHASES.get(M, ())
+    gain = controlled(inverse_h, M).even_over_strip.value if has_control else 1
+    local = expected(system, middle, kicks, True, local_density(inverse_h, M))
+    laws += [laws[2] / gain, local / gain]
+    return [
+        Step(M, t.v_eff, 1 + t.error / t.weight, t.ratio, *(t.weight / law[t.m] for law in laws))
+        for t in plotted(stored_tori(record))
+    ]
 
 
 def weak_steps(fewest: int = FEWEST_CELLS, most: float = np.inf) -> list[Step]:
