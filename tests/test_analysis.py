@@ -70,6 +70,10 @@ def test_every_field_of_a_stepped_torus():
         "v_error": [0.004, 0.03],
         "rate": rates,
         "rate_error": rates * np.std([0.81, 1, 1.21], ddof=1),
+        "v_low": 0.9 * np.array(COUPLINGS),
+        "v_high": 1.1 * np.array(COUPLINGS),
+        "rate_low": 0.81 * rates,
+        "rate_high": 1.21 * rates,
         "weight": PLATEAUS,
         "time": [10, 2],
         "ratio": [0.1 / (0.08 * np.arctan(12.5)), 0.5 / (0.6 * np.arctan(1 / 0.6))],
@@ -100,7 +104,8 @@ def test_eigenstates_give_the_plateau_where_a_run_has_them():
 
 
 def test_only_a_weak_torus_is_doubted_for_few_crossings():
-    found = analysed(limits=regular(SYSTEM, noisy(PLATEAUS, SMALL)), crossings=np.ones((16, 2)))
+    limits = regular(SYSTEM, noisy(PLATEAUS, SMALL))
+    found = analysed(limits=limits, wide_limits=limits, crossings=np.ones((16, 2)))
     assert [torus.doubts for torus in found] == [(measure.FEW_CROSSINGS,), ()]
 
 
@@ -111,8 +116,10 @@ def test_a_plateaus_error_includes_the_windows_and_rounding():
     found = limit_weights({"limits": limits, "wide_limits": limits + change})
     assert found.value == approx([0.1, 0.1, 0])
     assert found.error[:2] == approx([np.hypot(1e-3, 4e-3), 1e-3])
-    assert 0 < found.error[2] < doubts.CROSSINGS_FLOOR
-    assert 0 < limit_weights({"limits": limits}).error[2] < doubts.ROUNDING_FLOOR
+    assert doubts.ROUNDING_FLOOR < found.error[2] < doubts.CROSSINGS_FLOOR
+    # Rounding may leave a weight below zero, and its error is then no smaller.
+    for empty in (limits, limits - 1e-13):
+        assert 0.05 < limit_weights({"limits": empty}).error[2] / doubts.ROUNDING_FLOOR < 1
 
 
 def test_the_rule_leaves_out_noisy_and_unfinished_tori():
@@ -139,6 +146,43 @@ def test_the_fit_takes_all_times_below_a_fifth_of_the_plateau():
     expected = [np.polyfit(TIMES[at], rise[at, m], 1)[0] for m, at in enumerate(early)]
     curve = stored_curve(made_up.run(SYSTEM, rise, COUPLINGS))
     assert fitted_slopes(curve, PLATEAUS).value == approx(expected)
+
+
+def lines(offsets, slopes, times=(1, 2, 3, 4, 5)):
+    flooding = np.add(offsets, np.outer(times, slopes))
+    return FloodingCurve(np.array(times), regular(SYSTEM, noisy(flooding, 0)), 13, 99)
+
+
+def test_there_is_no_slope_for_a_curve_that_starts_above_half_its_plateau():
+    slopes = fitted_slopes(lines([0.039, 0.241], [0.01, 0.01]), PLATEAUS).value
+    assert slopes == approx([0.01, np.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    "offsets, slopes, expected",
+    [
+        ([0.04, 0.1], [-0.001, 0.01], [np.nan, 40]),
+        ([0, 0.1], [0, 0.01], [np.nan, 40]),
+        ([0.11, 0], [-0.02, 0], [np.nan, np.nan]),
+    ],
+)
+def test_only_a_rising_line_has_a_saturation_time(offsets, slopes, expected):
+    time = saturation_times(lines(offsets, slopes, times=(3.5, 4, 4.5, 5, 5.25)), PLATEAUS)
+    assert time.value == approx(expected, nan_ok=True)
+    assert time.error == approx(0 * np.array(expected), nan_ok=True, abs=1e-9)
+
+
+def test_each_torus_is_fitted_up_to_its_own_bend():
+    curve = RAMP * [0.1, 1]  # The first never gets to a fifth of its plateau.
+    found = fitted_slopes(stored_curve(made_up.run(SYSTEM, curve, COUPLINGS)), PLATEAUS)
+    assert found.value == approx([np.polyfit(TIMES, curve[:, 0], 1)[0], 0.5 / 224])
+
+
+def test_a_fit_names_what_it_lacks():
+    with pytest.raises(ValueError, match="at least 5 times"):
+        fitted_slopes(lines([0, 0], [0.01, 0.01], times=(1, 2, 3, 4, 4)), PLATEAUS)
+    with pytest.raises(ValueError, match="a plateau for each"):
+        fitted_slopes(lines([0, 0], [0.01, 0.01]), 0.1)
 
 
 def test_csv_has_each_number_under_its_name(tmp_path):

@@ -1,6 +1,7 @@
 """An error covers the truth as often as it says, or comes with a warning."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,8 +9,8 @@ from scipy import stats
 
 import flooding
 from flooding import DesignedMap, OnTorus, StandardMap, rmt, storage
-from flooding.dynamics import doubts, sampling
-from flooding.estimate import Estimate, SamplingWarning
+from flooding.dynamics import sampling
+from flooding.estimate import Estimate, SamplingWarning, jackknife
 from flooding.results import measure
 from flooding_book.side_by_side import stepped_curve
 from flooding_book.studies import sweep
@@ -51,12 +52,13 @@ def curve_at(system, times, samples, **options):
 @pytest.fixture(scope="module")
 def plain_plateau():
     """From a fine grid alone, which resolves the crossings of so small a system."""
-    phases = (np.arange(2000) + 0.3) / 2000
+    phases = (np.arange(16_000) + 0.3) / 16_000
     _, vectors, regular = flooding.eigenstates(TINY, phases)
     density = flooding.MomentumWindow(*TINY.sea_momenta).density(TINY, phases)
-    populations = np.einsum("pnk,pnl,plk->pk", vectors.conj(), density, vectors).real
-    value = flooding.flooding_weights(TINY, np.einsum("pmk,pk->m", regular, populations) / 2000)
-    return Estimate(value, 1e-4 * value)
+    weights = np.einsum("pmk,pk->pm", regular, np.vecdot(vectors, density @ vectors, axis=1).real)
+    # The error is that of two interleaved grids, each half as fine.
+    halves = weights.reshape(-1, 2, TINY.m_max).mean(axis=0)
+    return jackknife(halves, partial(flooding.flooding_weights, TINY))
 
 
 @pytest.mark.parametrize("time, samples", [(5, 8), (10**5, 256)])
@@ -173,12 +175,13 @@ def test_no_saturation_time_from_a_falling_line():
     assert np.isnan(flooding.saturation_times(flooding.FloodingCurve(times, regular, 1, 9), [0.4]))
 
 
-def test_records_without_resolved_crossings_are_analysed():
+def test_records_without_resolved_crossings_are_analysed(plain_plateau):
     record = sweep.STUDY.load("h10-M1")
     arrays = {name: record.arrays[name] for name in ("times", "replicas", "limits", "rates")}
     tori = measure.analyse(TINY, storage.Record({}, arrays))
-    assert [torus.weight for torus in tori] == pytest.approx([0.0488, 0.1946], rel=0.01)
-    assert not any(doubts.MISSED_CROSSINGS in torus.doubts for torus in tori)
+    for torus, truth in zip(tori, plain_plateau, strict=True):
+        assert abs(torus.weight - truth.value) < 4 * np.hypot(torus.error, truth.error)
+        assert 0 < torus.error < 1e-3 * truth.value and not torus.doubts
 
 
 def test_estimates_pass_for_their_values():

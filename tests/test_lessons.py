@@ -2,6 +2,7 @@
 
 from types import SimpleNamespace
 
+import made_up
 import numpy as np
 import pytest
 
@@ -24,6 +25,7 @@ def torus(v_eff, weight, N=N_CH + M):
     return Torus(N, M, 0, v_eff, 0, weight, 0, 0, 0, "")
 
 
+@pytest.mark.costly
 @pytest.mark.parametrize("N, cells, phases", [(48, 5, 3), (29, 3, 4), (21, 1, 1)])
 def test_a_ring_of_copies_gives_the_run_at_each_phase(N, cells, phases):
     system, start = flooding.DesignedMap(N, cells), flooding.CoherentState(0.1, -0.2)
@@ -65,6 +67,10 @@ def test_plateaus_are_taken_from_the_range_asked_for():
     tori = [torus(0.01, 0.01), torus(0.1, 0.3), torus(0.2, 0.8), torus(2, 1)]
     result = findings.plateaus_against(lambda v: 2 * v, tori, above=0.05, below=1)
     assert (result.size, result.low, result.high) == pytest.approx((2, 1.5, 2))
+    # Ranges that meet share no torus and lose none.
+    ranges = {}, {"below": 0.1}, {"above": 0.1}
+    assert [findings.plateaus_against(np.sqrt, tori, **some).size for some in ranges] == [4, 1, 3]
+    assert findings.against(np.sqrt, np.array([0.25, 4]), [1, 6]).median == pytest.approx(2.5)
 
 
 def test_over_formula():
@@ -84,11 +90,21 @@ def test_the_linear_regime_ends_at_nine_tenths_of_the_slope():
     times = np.array([0, 1, 10, 54, 100])
     curve = curve_of(times, 1e-3 * times * [0, 0.1, 1, 0.91, 0.89])
     assert findings.linear_until(curve, reference=10) == 2
+    assert findings.linear_until(curve, reference=1) == 100 / N_CH
+    # The slope to compare with is the last one up to `reference`, however many come before.
+    times = np.array([1, 2, 3, 27, 54])
+    curve = curve_of(times, 1e-3 * times * [2, 2, 1, 0.95, 0.5])
+    assert findings.linear_until(curve, reference=3) == 1
 
 
 def test_an_overshoot_is_measured_against_the_curves_own_system():
     curve = curve_of([1, 2, 3], [0.1, 0.6, 0.5])
     assert findings.overshoots(curve, [torus(1, 0.1, N=99), torus(1, 0.5)]) == pytest.approx([0.2])
+    system = flooding.DesignedMap(125, 13)
+    regular = made_up.regular(system, [[[0.1, 0.3], [0.2, 0.25]]])
+    curve = FloodingCurve(np.array([1, 2]), regular, 13, system.n_chaotic)
+    outer = Torus(125, 13, 1, 1, 0, 0.2, 0, 0, 0, "")
+    assert findings.overshoots(curve, [outer]) == pytest.approx([0.5])
 
 
 def test_strongest():
@@ -99,13 +115,22 @@ def test_strongest():
     assert findings.strongest(runs, 400) == 401
 
 
-def test_master_check_finds_a_planted_deviation():
-    times, rate = np.array([10, 100, 1000]), 0.005
-    exact = 1 - np.exp(-rate * times * (N_CH + M) / N_CH)
-    curve = curve_of(times, exact + np.array([-0.01, 0.03, 0]))
-    check = findings.master_check(curve, curve, [rate])
-    found = (check.largest.value, check.m, check.time, check.outer_lag, check.closed_form)
-    assert found == pytest.approx((0.03, 0, 100, 0.01, 0), abs=1e-9)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_master_check_finds_a_planted_deviation(sign):
+    system, rates = SimpleNamespace(M=M, n_chaotic=N_CH), [0.001, 0.002, 0.005]
+    times = np.array([10, 100, 1000, 2000])
+    exact = flooding.flooding_weights(system, master.regular_weights(system, rates, times))
+    planted = np.array([[0, 0, 0.02], [-0.02, 0, -0.01], [0, 0, 0], [0.025, sign * 0.03, 0]])
+    replicas = made_up.regular(system, exact + planted + 1e-5 * made_up.NOISE[:, None, None])
+    check = findings.master_check(system, FloodingCurve(times, replicas, M, N_CH), rates)
+    assert (check.m, check.time) == (1, 2000)
+    assert (check.largest.value, check.outer_lag) == pytest.approx((sign * 0.03, 0.01), rel=1e-5)
+    assert check.largest.error == pytest.approx(1e-5, rel=0.01)
+
+
+def test_the_closed_form_is_exact_for_one_torus():
+    curve = curve_of([10, 100, 1000], [0.1, 0.2, 0.3])
+    assert findings.master_check(curve, curve, [0.005]).closed_form < 1e-12
 
 
 def test_the_closed_form_is_not_exact_for_two_like_tori():
@@ -122,7 +147,7 @@ def test_the_closed_form_is_not_exact_for_two_like_tori():
 def test_billiard_check_splits_the_states_by_coupling():
     states = [
         SimpleNamespace(v_rate=v, v_crossings=a * v, f_resolved=f, f_grid=b * f)
-        for v, a, b in [(0.01, 1.5, 9), (0.03, 0.7, 5), (0.2, 0.4, 1.1)]
+        for v, a, b in [(0.01, 1.5, 9), (0.02, 0.7, 5), (0.05, 0.5, 5), (0.2, 0.4, 1.1)]
         for f in [0.8 * float(two_level.asymptotic_weight(v))]
     ]
     weak, strong, grid, plateaus = findings.billiard_check(states)

@@ -14,7 +14,7 @@ from made_up import TIMES
 from pytest import approx
 
 import flooding
-from flooding import master, theory, two_level
+from flooding import master, storage, theory, two_level
 from flooding_book.rounding import plus_minus
 from flooding_book.studies import (
     complete,
@@ -77,6 +77,9 @@ def values(claims, words):
         (-1.5, 0.05, near(-2, 0.2), "differs"),
         (0.76, 0.02, near(1, 0.25), "undecided"),
         (1.3, 5, near(1, 0.05), "undecided"),
+        (1.24, 0.02, near(1, 0.25), "undecided"),
+        (1, 0, below(1), "differs"),
+        (1, 0, above(1), "differs"),
         (8, 0, near(8, 0), "reproduced"),
         (0.2, np.nan, below(0.25), "reproduced"),
         (np.nan, 0, below(0.25), "undecided"),
@@ -84,6 +87,11 @@ def values(claims, words):
 )
 def test_a_verdict_needs_more_than_its_error(value, error, criterion, verdict):
     assert claim(measured(value, error), criterion).verdict == verdict
+
+
+def test_a_criterion_says_what_it_asks():
+    texts = [one.text for one in (near(8, 0), near(8, 0.05), below(0.5), above(2))]
+    assert texts == ["exactly 8", "within 5%", "below 0.5", "above 2"]
 
 
 def test_a_later_test_cannot_undo_a_failure():
@@ -97,6 +105,7 @@ def test_a_later_test_cannot_undo_a_failure():
 def test_summaries_of_many_numbers():
     ratios = measured([1.1, 0.6, 1.3, 1.0], [0.01, 0.2, 0.02, 0.3])
     assert pair(verdicts.worst(ratios)) == (0.6, 0.2)
+    assert pair(verdicts.worst(ratios[2:])) == (1.3, 0.02)
     assert pair(verdicts.worst(ratios, near(1, 0.25))) == (1.3, 0.02)
     assert pair(verdicts.largest([[1, -3], [2, 0]], [[0.1, 0.2], [0.3, 0.4]])) == (3, 0.2)
     assert pair(verdicts.quotient(measured(-6, 0.18), measured(2, 0.08))) == approx((-3, 0.15))
@@ -135,6 +144,17 @@ def test_central_tests_recover_what_was_put_in():
     assert found(lambda h, M, v: 2 if v > 0.05 else 1)[0] == approx(0)
 
 
+def test_the_middle_opening_chooses_the_tori_and_the_report_counts_them():
+    tori = made_up_sweep()
+    found = central_claims(tori, openings=(0.1, 1, 10))
+    weak, used = (np.sum(column(tori, "v_eff") < limit) for limit in (0.05, 0.3))
+    for one, count in zip(found, (weak, used, used, used), strict=True):
+        assert one.our_parameters.startswith(f"5 values of M, {count} tori")
+        assert one.central and one.place == "Fig. 6"
+    assert values(found, replication.CENTRAL) == approx([0, 1, 0])
+    assert "largest M" in found[2].quantity and "largest h" in found[3].quantity
+
+
 def test_the_height_has_the_errors_of_systems_openings_and_model():
     # Eight systems of two like tori are eight measurements, not sixteen.
     tori = made_up_sweep(lambda h, M, v: np.exp(0.1 if h > 0.04 else -0.1))
@@ -160,6 +180,16 @@ def test_a_distorted_coupling_fails_the_central_claim(name, rng):
     assert joint_verdict(central_claims(tori, DISTORTIONS[name](tori))) == "differs"
 
 
+@pytest.mark.parametrize(
+    "run, N, samples", [("h10-M2", 19, 640), ("h10-M10", 97, 128), ("h20-M81", 1589, 16)]
+)
+def test_further_sizes_keep_the_sweeps_h_and_equally_many_levels(run, N, samples):
+    # 9.618 × 2, 9.618 × 10 and 19.618 × 81 are 19.2, 96.2 and 1589.1, and N must be coprime to M.
+    planned = sizes.STUDY.plan(run).batch.parameters
+    assert (planned["N"], planned["samples"], planned["plateau"]) == (N, samples, "resolved")
+    assert planned == sizes.STUDY.load(run).metadata["parameters"]
+
+
 def on_the_ladder(M, factors):
     """A system's tori, at these factors times the ladder. The outermost is coupled strongly."""
     rates, N = np.geomspace(1e-7, 1e-2, len(factors)), 20 * M + 1
@@ -176,6 +206,22 @@ def on_the_ladder(M, factors):
 def test_which_tori_coincide(M, expected):
     # The island turns by 0.1931 a kick: 5.99, 0.97, 2.51 and 1.93 turns in M kicks.
     assert sizes.coincides(on_the_ladder(M, [1] * 4)).tolist() == expected
+
+
+def test_systems_on_equally_many_cells_have_ladders_of_their_own():
+    tori = on_the_ladder(10, [2, 3])
+    weight = theory.ladder([1e-3], 10, 91)[0]
+    tori.append(Torus(101, 10, 0, 0.2, 0, 4 * weight, 0, 0, 0, "", 1e-3))
+    assert sizes.over_ladder(tori) == approx([2, 3, 4])
+
+
+def test_further_sizes_are_read_from_the_folder_asked_for(monkeypatch, tmp_path):
+    monkeypatch.setattr(sizes, "SYSTEMS", {"h10-M2": (10, 2)})
+    curve = made_up.ramp([0.1, 0.5], [1120, 224])
+    record = made_up.run(flooding.DesignedMap(19, 2), curve, [0.04, 0.3])
+    (tmp_path / "sizes").mkdir()
+    storage.save(sizes.STUDY.path("h10-M2", tmp_path), record)
+    assert column(sizes.tori(tmp_path), "weight") == approx([0.1, 0.5])
 
 
 def test_the_effect_of_coinciding_has_the_error_of_systems():
@@ -368,6 +414,7 @@ def test_complete_floodings_claims(monkeypatch):
     assert values(claims, "largest flooding") == approx([1.04])
 
 
+@pytest.mark.costly
 def test_stepping_all_packets_at_once_changes_nothing():
     system = flooding.DesignedMap(N=29, M=3)
     found = time_average.stepped_plateaus(system, 34)
@@ -385,6 +432,7 @@ def report(stored):
     return replication.claims(stored)
 
 
+@pytest.mark.costly
 def test_stored_tori_would_show_a_distorted_coupling(stored):
     tori, couplings = central.measurements(stored)
     for name, distortion in DISTORTIONS.items():
@@ -392,6 +440,7 @@ def test_stored_tori_would_show_a_distorted_coupling(stored):
         assert joint_verdict(claims) == "differs", name
 
 
+@pytest.mark.costly
 @pytest.mark.parametrize(
     "start, end, verdict, holds",
     [
@@ -411,6 +460,7 @@ def test_the_page_explains_what_differs_or_is_undecided(report, start, end, verd
         assert any(place == claim.place and words in claim.quantity for place, words in listed)
 
 
+@pytest.mark.costly
 def test_coinciding_tori_flood_less_as_the_page_says(stored):
     added = [torus for torus in stored if torus.M not in sweep.EFFORT]
     effect, others = (sizes.coincidence_effect([t for t in added if t.M != M]) for M in (0, 31))
@@ -418,6 +468,7 @@ def test_coinciding_tori_flood_less_as_the_page_says(stored):
     assert added[sizes.over_ladder(added).argmin()].M in sizes.COINCIDING_CELLS
 
 
+@pytest.mark.costly
 def test_every_earlier_test_is_in_the_table_of_changes(report, stored):
     rows = changes.changes(report, stored)
     for claim in report:
@@ -442,6 +493,7 @@ def test_the_rule_on_errors_names_the_verdicts_that_it_changes():
     assert count.present.endswith("1 of 4.") and plotted.present.endswith("3 of 4.")
 
 
+@pytest.mark.costly
 def test_the_quoted_commits_exist(report, stored):
     def git(*arguments):
         return subprocess.run(["git", *arguments], cwd=ROOT, capture_output=True)

@@ -25,10 +25,22 @@ def test_plateau_agrees_with_the_packages_own(islands):
 
 
 def test_only_a_moving_island_follows_the_law(islands):
-    moving, degenerate, detuned = (one.weight.value[-1] / one.law[-1] for one in islands)
-    assert moving == pytest.approx(1, abs=0.15) and max(degenerate, detuned) < 0.7
-    assert islands[0].span.value[-1] > 10 and islands[2].span.value[-1] < 4
-    assert len(against_cells(*islands).panels) == 2
+    moving, *at_rest = islands
+    # On 13 cells the book finds the law good to 7% (rms).
+    weight, law = moving.weight[-1], moving.law[-1]
+    assert abs(weight.value - law) < 3 * np.hypot(weight.error, 0.07 * law)
+    assert weight.value - moving.law_of_one_cell[-1] > 4 * weight.error
+    for island in at_rest:
+        assert island.law[-1] - island.weight.value[-1] > 4 * island.weight.error[-1]
+    assert moving.span.value[-1] > 10 and at_rest[1].span.value[-1] < 4
+
+
+def test_the_figure_shows_every_islands_plateaus_and_spans(islands):
+    panels = against_cells(*islands).panels
+    for panel, name in zip(panels, ("weight", "span"), strict=True):
+        for label, island in zip(("moving", "at rest", "at rest, detuned"), islands, strict=True):
+            drawn = dict(panel.series)[label]
+            assert flooding.Estimate(drawn["y"], drawn["y_error"]) == getattr(island, name)
 
 
 def test_detuning_changes_the_levels_and_not_the_classical_map(rng):

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from IPython.lib.pretty import pretty
 from uncertainties import ufloat_fromstr
 
 from flooding.estimate import Estimate
@@ -21,6 +22,7 @@ PLAIN = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹−", "-0123456789-", "\u20
         (123_456, 7891, "123 456(7891)"),
         (0.5, 0.0097, "0.500(10)"),
         (1.0, 1e-30, "1.00"),
+        (0.5, np.inf, "0.500"),
         (0.5, None, "0.500"),
         (np.nan, 0.1, "nan"),
         (np.inf, 0.1, "inf"),
@@ -50,4 +52,13 @@ def test_a_negative_error_is_refused():
 def test_numbers_and_percentages():
     assert [number(0.012345, 3), number(12.6), number(0.0)] == ["0.0123", "13", "0"]
     assert number(-3.14e-7).replace("\u202f", " ") == "−3.1 × 10⁻⁷"
-    assert [percent(0.0172, 1), percent(-0.001)] == ["1.7%", "0%"]
+    assert [percent(0.0172, 1), percent(-0.001), percent(0.9)] == ["1.7%", "0%", "90%"]
+
+
+def test_where_powers_of_ten_and_thin_spaces_begin():
+    found = [number(x).replace("\u202f", " ") for x in (9e-4, 1e-3, 9999, 10_000, 9e5, 1e6)]
+    assert found == ["9.0 × 10⁻⁴", "0.0010", "9999", "10 000", "900 000", "1.0 × 10⁶"]
+
+
+def test_a_notebook_shows_the_text_as_it_is():
+    assert pretty(number(10_000)) == "10\u202f000"
