@@ -15,6 +15,7 @@ parts:
     numbered: 1
     chapters:
       - file: chapters/exact-law
+      - file: chapters/prediction
       - file: chapters/own-map
       - file: chapters/beyond
   - caption: Results

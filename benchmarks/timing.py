@@ -3,6 +3,8 @@
 import json
 import os
 import platform
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -21,6 +23,25 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
     return min(times)
 
 
+def fresh(
+    work: str, setup: str = "", checkout: str | None = None, **environment: str
+) -> tuple[float, str]:
+    """The shortest of three times for the code `work`, and the `note` that it leaves.
+
+    Each is taken in a new process, so that nothing is cached.
+    """
+    code = (
+        f"import time, flooding\nnote = ''\n{setup}\nstart = time.perf_counter()\n{work}\n"
+        "print(time.perf_counter() - start, note, sep='|')"
+    )
+    lib = Path(checkout or HERE.parent, "lib")
+    environment = os.environ | environment | {"PYTHONPATH": str(lib)}
+    runs = (subprocess.check_output([sys.executable, "-c", code], env=environment) for _ in "123")
+    return min(
+        (float(taken), note) for taken, note in (r.decode().strip().split("|") for r in runs)
+    )
+
+
 def machine() -> str:
     name = platform.processor()
     if (info := Path("/proc/cpuinfo")).exists():
@@ -37,5 +58,8 @@ def record(name: str, results: dict[str, Any]) -> None:
 
 def record_tasks(name: str, *tasks: tuple[str, float, float | None]) -> None:
     """Each task is its description, its seconds, and the time that it should stay under."""
-    entries = {task: {"seconds": round(taken, 3), "aim": aim} for task, taken, aim in tasks}
+    entries = {
+        task: {"seconds": round(taken, 3), "aim": aim and round(aim, 3)}
+        for task, taken, aim in tasks
+    }
     record(name, {"tasks": entries})

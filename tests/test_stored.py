@@ -20,7 +20,11 @@ FIRST_STEPS = 12
 
 
 def is_slow(name, run):
-    return "N10002" in run or (name == "sizes" and studies.sizes.SYSTEMS[run][1] > 16)
+    return (
+        "N10002" in run
+        or run == "unaltered"
+        or (name == "sizes" and studies.sizes.SYSTEMS[run][1] > 16)
+    )
 
 
 def finish(job):
@@ -60,10 +64,15 @@ def test_stored_run_is_fresh(name, run):
         assert job.advance(0, {})["flooding"][0] == pytest.approx(
             stored["flooding"][0, 0], abs=tolerance
         )
+    elif name == "own-maps":  # Sampled otherwise by the release that stored it.
+        for key, (v_eff, weight, error, _) in finish(job).items():
+            old_v_eff, old_weight, old_error, _ = stored[key][0]
+            assert v_eff == pytest.approx(old_v_eff, rel=1e-4)
+            assert (abs(weight - old_weight) <= 4 * np.hypot(error, old_error)).all()
     else:
         for key, value in finish(job).items():
             assert value == pytest.approx(stored[key][0], rel=1e-4), key
-    if "rates" in stored:
+    if "replicas" in stored:
         assert rates_by_opening(stored_system(record)) == pytest.approx(stored["rates"], rel=1e-5)
 
 

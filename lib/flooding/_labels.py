@@ -20,7 +20,9 @@ def labels_of(parts: Sequence[dict[str, Any]]) -> dict[str, list[Any]]:
         return value if plain else "" if value is None else as_json(value)
 
     names = dict.fromkeys(name for part in parts for name in part if name != "times")
-    return {name: [cell(part.get(name)) for part in parts] for name in names}
+    columns = {name: [cell(part.get(name)) for part in parts] for name in names}
+    # Files name the estimator of the plateau "plateau", which would mislead in a table.
+    return {"estimator" if name == "plateau" else name: cells for name, cells in columns.items()}
 
 
 def as_array(column: list[Any]) -> Any:

@@ -193,7 +193,7 @@ def with_error(value: float, error: float) -> str:
     from uncertainties import ufloat
 
     if np.isfinite(value) and 0 < error < np.inf:
-        return f"{ufloat(value, error):S}"
+        return format(ufloat(value, error), "S" if error < abs(value) / 2 else ".1u")
     return f"{value:.6g}" if error == 0 or np.isnan(value) else f"{value:.6g}({error:.2g})"
 
 

@@ -16,12 +16,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from flooding import _checks, measure_tori, storage
+from flooding._system import System
 from flooding._text import in_ascii
 from flooding._version import __version__
 from flooding.dynamics import sampling
 from flooding.dynamics.ensemble import MOST_TIMES, choose_method, curve_doubts, log_times
 from flooding.jobs import ONE_THREAD
-from flooding.maps import DesignedMap, IslandWarning, StandardMap, VariedSea
+from flooding.maps import DesignedMap, StandardMap, VariedSea
 from flooding.maps.designed import LARGEST_N
 from flooding.scaling import heisenberg_time
 
@@ -56,7 +57,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     try:
         _check_limits(options)
-        options.action(options)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda text, *_: print(f"warning: {text}", file=sys.stderr)
+            options.action(options)
         return 0
     except KeyboardInterrupt:
         print("\nflooding: interrupted. Run the same command to resume.", file=sys.stderr)
@@ -212,18 +215,12 @@ def _tori(options: argparse.Namespace) -> None:
 
     if (options.N is None) != (options.K is None):
         raise ValueError("give both --K and --N for the standard map, or else only a file")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", IslandWarning)  # The table gives these as doubts.
-        system = read_system(options.file) if options.file else StandardMap(options.N, options.K)
-    if isinstance(system, VariedSea):
-        system = system.system
+    given = read_system(options.file) if options.file else StandardMap(options.N, options.K)
+    system: System = given._plain if options.bloch else VariedSea(given._plain)
     name = options.file.stem if options.file else f"K{options.K}"
     ensemble = "Bloch average" if options.bloch else "varied sea"
     path = options.out / f"tori-{name}-N{system.N}{'-bloch' * options.bloch}.npz"
-    system, checkpoint = (
-        system if options.bloch else VariedSea(system),
-        path.with_suffix(".checkpoint"),
-    )
+    checkpoint = path.with_suffix(".checkpoint")
     tori = measure_tori(system, options.samples, options.seed, checkpoint=checkpoint)
     tori.save(path)
     checkpoint.unlink()

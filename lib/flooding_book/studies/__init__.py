@@ -4,6 +4,7 @@ from . import (
     both_ways,
     complete,
     exact,
+    flood_map,
     fresh_maps,
     island_start,
     matrices,
@@ -29,6 +30,7 @@ STUDIES = {
         exact,
         own_maps,
         fresh_maps,
+        flood_map,
     )
 }
 
@@ -39,6 +41,7 @@ __all__ = [
     "column",
     "complete",
     "exact",
+    "flood_map",
     "fresh_maps",
     "island_start",
     "matrices",

@@ -1,0 +1,68 @@
+"""How much of the designed map's island floods, over 1/h, M and time, by the ladder."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+import flooding
+from flooding._types import Reals
+
+from . import complete, sizes, sweep
+from .cases import Case, plan_cases
+from .curves import stored_curve
+from .running import Plan, Study
+from .tori import stored_tori
+
+INVERSE_H = np.arange(8, 46)
+CELLS = np.geomspace(1, 1e6, 31)
+# In kicks. The last stands for the plateau.
+TIMES = np.append(10.0 ** np.arange(1, 7), np.inf)
+_MOST_TORI = 10
+
+
+@dataclass(frozen=True)
+class _Column:
+    rates: Reals  # (opening, torus), padded with zeros
+    flooded: Reals  # the mean of f over the tori: (time, M)
+
+
+def _column(N: int) -> _Column:
+    system = flooding.DesignedMap(N)
+    rates, flooded = flooding.rates_by_opening(system), []
+    for M in map(round, CELLS):
+        arguments = rates[1], M, M * system.n_chaotic
+        curve, plateau = (flooding.theory.ladder(*arguments, t) for t in (TIMES[:-1], None))
+        flooded.append(np.vstack([curve, plateau]).mean(axis=1))
+    return _Column(np.pad(rates, [(0, 0), (0, _MOST_TORI - system.m_max)]), np.transpose(flooded))
+
+
+def _plan(run: str) -> Plan:
+    jobs = [Case(_column, (N,), 1) for N in INVERSE_H.tolist()]
+    return plan_cases(jobs, {"seed": "none is used", "precision": "double"})
+
+
+STUDY = Study("flood-map", "Rates and predicted flooding for 1/h = 8 to 45", ("ladder",), _plan)
+
+
+class Measured(NamedTuple):
+    """The stored designed maps. `flooded` (system, time) is NaN where a run does not tell."""
+
+    inverse_h: Reals
+    M: Reals
+    flooded: Reals
+
+
+def measured() -> Measured:
+    rows = []
+    for study in (sweep.STUDY, sizes.STUDY, complete.STUDY):
+        for record in map(study.load, study.runs):
+            curve, size = stored_curve(record), record.metadata["parameters"]["N"]
+            logs, means = np.log(curve.times.clip(1)), curve.flooding.mean(axis=1)
+            flooded = np.interp(np.log(TIMES), logs, means, right=np.nan)
+            # A stepped run may end before its inner tori have settled.
+            if record.metadata["parameters"]["method"] == "diagonalise":
+                flooded[-1] = np.mean([torus.weight for torus in stored_tori(record)])
+            rows.append([size / curve.M, curve.M, *flooded])
+    table = np.array(rows)
+    return Measured(table[:, 0], table[:, 1], table[:, 2:])
