@@ -127,7 +127,7 @@ def test_time_reversal_is_detected_and_can_be_overridden(build, expected):
 
 
 def with_parity():
-    plain = StandardMap(30, 2.9)
+    plain = StandardMap(30, 2.7)
     mask = abs(plain.positions - 0.5) > 0.35
     return Floquet(plain.unitary(), flooding.regular_states(plain)[:, 0], mask)
 
@@ -155,12 +155,15 @@ def test_where_no_law_holds_a_warning_says_why(build, cause):
             call(system)
 
 
+@pytest.mark.filterwarnings("ignore::flooding.SamplingWarning")
 def test_the_start_can_be_chosen_and_one_on_the_island_is_not_predicted():
     system = VariedSea(DesignedMap(10))
     tori = flooding.measure_tori(system, 64, initial=flooding.OnTorus(0))
     plateaus = flooding.asymptotic_weights(system, 64, initial=flooding.OnTorus(0))
     assert [torus.weight for torus in tori] == pytest.approx(plateaus.value)
     assert np.isnan([torus.predicted for torus in tori]).all()
+    with pytest.warns(IslandWarning, match="One packet"):
+        flooding.measure_tori(system, 8, initial=flooding.MomentumEigenstate(-0.25))
 
 
 @pytest.mark.parametrize(

@@ -189,11 +189,12 @@ class Estimate(HandsOutCopies):
 
 
 def with_error(value: float, error: float) -> str:
-    """A value with the error of its last digits in brackets."""
+    """A value with the error of its last digits in brackets, or written out if it is large."""
     from uncertainties import ufloat
 
     if np.isfinite(value) and 0 < error < np.inf:
-        return format(ufloat(value, error), "S" if error < abs(value) / 2 else ".1u")
+        precise = error < abs(value) / 2
+        return f"{ufloat(value, error):S}" if precise else f"{value:.2g} +/- {error:.2g}"
     return f"{value:.6g}" if error == 0 or np.isnan(value) else f"{value:.6g}({error:.2g})"
 
 

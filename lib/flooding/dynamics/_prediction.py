@@ -17,7 +17,7 @@ from .basis import RegularBasis, regular_states, require_basis
 from .peaks import separate_levels
 from .rates import FINE_GRID, tunneling_rates
 from .spectrum import diagonalise, memory
-from .states import InitialState, as_initial
+from .states import InitialState, PureState, as_initial
 from .weights import flooding_weights
 
 # Rates vary less with the phase on a fine grid. Neither count divides a map's winding number.
@@ -78,6 +78,9 @@ def plateaus_from(system: System, initial: InitialState) -> Reals:
     packet = initial.draw(system, 0.382, np.random.default_rng(0))
     if np.sum(abs(RegularBasis(system, 0.382).project(packet)) ** 2) > LARGEST_REGULAR_START:
         return np.full(system.m_max, np.nan)
+    if isinstance(initial, PureState) and system.M == 1:
+        message = "One packet fills the sea unevenly in energy, so the prediction is rough."
+        warnings.warn(message, IslandWarning, stacklevel=3)
     return _predict(system._plain, initial, None, None)
 
 
