@@ -33,7 +33,7 @@ if __name__ == "__main__":
         "cells": (scenes.sizes, scenes.SIZES),
         "2×2 model": (plots.models.two_levels, np.geomspace(0.01, 2, 5)),
         "mushroom": (scenes.through_crossing(scan, crossing), scenes.across(crossing, 5)),
-        "exact law": (partial(beside_nearest, sweep_traces()), [0.018, 0.1, 2]),
+        "one-level law": (partial(beside_nearest, sweep_traces()), [0.018, 0.1, 2]),
     }
     record_tasks(
         "sliders",

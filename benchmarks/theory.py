@@ -1,4 +1,4 @@
-"""Time the exact curve, as a slider calls it."""
+"""Time the one-level curve, as a slider calls it."""
 
 from functools import partial
 
@@ -15,6 +15,6 @@ if __name__ == "__main__":
     later = [seconds(partial(theory.curve, v, TIMES)) for v in np.geomspace(0.01, 10, 21)]
     record_tasks(
         "theory",
-        ("exact curve: 1000 times at a new coupling", float(np.median(later)), 0.01),
-        ("exact curve: the first call", first, None),
+        ("one-level curve: 1000 times at a new coupling", float(np.median(later)), 0.01),
+        ("one-level curve: the first call", first, None),
     )

@@ -31,14 +31,18 @@ def results() -> str:
         predicted.one_cell("varied"),
         predicted.one_cell("unaltered"),
     )
-    (ring_law, _), (seas_law, seas_law_worst) = (predicted.factors(x.one_level) for x in (ring, seas))
+    (ring_law, _), (seas_law, seas_law_worst) = (
+        predicted.factors(x.one_level) for x in (ring, seas)
+    )
     ring_new, seas_new, plain_new = (predicted.factors(x.predicted) for x in (ring, seas, plain))
     record = complete.STUDY.load("N3853335")
     system, curve = stored_system(record), stored_curve(record)
     gap = abs(flooding.predict(system, curve.times) - curve.flooding).max()
     master = findings.master_check(system, curve, record.arrays["rates"][1]).largest
     stems = mushroom.random_stems()
-    billiard = predicted.factors(np.divide(*(column(stems, x) for x in ("f_resolved", "predicted"))))
+    billiard = predicted.factors(
+        np.divide(*(column(stems, x) for x in ("f_resolved", "predicted")))
+    )
     timings = README.parent / "benchmarks/results/book.json"
     build = json.loads(timings.read_text(encoding="utf-8"))["tasks"]["cold build of the book"]
     lines = [

@@ -5,7 +5,7 @@ With λ = π v_eff, the mean of f over time with the weight s e^(−st) is
     F(s) = ⟨λ / √((λ + s/4λ)² + g)⟩,
 
 where g has the law of `reflection`. The plateau is F(0), and the curve is the inverse Laplace
-transform of F(s)/s. The chapter "The exact law" derives both.
+transform of F(s)/s. The chapter "The one-level law" derives both.
 """
 
 from functools import cache

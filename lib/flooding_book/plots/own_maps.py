@@ -20,7 +20,7 @@ def _draw(panel: Panel, points: Points, title: str) -> None:
         x, y, error = points.v_eff[chosen], points.weight[chosen], points.error[chosen]
         panel.points(label, x, y, error, marker="o", markersize=4.5, color=shade, fillstyle=fill)
     span = np.geomspace(points.v_eff.min() / 2, 2 * points.v_eff.max(), 100)
-    panel.line("exact law", span, theory.plateau(span), **THEORY)
+    panel.line("one-level law", span, theory.plateau(span), **THEORY)
     panel.set(title, xscale="log", yscale="log", xlabel=COUPLING, ylabel=PLATEAU)
 
 

@@ -1,6 +1,7 @@
 """Stored measurements over the one-level law and over the prediction."""
 
 from collections.abc import Iterable
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -44,8 +45,9 @@ def _ratios(v_eff: Reals, values: Reals, errors: Reals, one_level: Reals, law: R
     return Ratios(v_eff + 0 * values, values / one_level, values / law, 1 + errors / values)
 
 
-def _of_record(record: storage.Record, in_time: bool) -> Ratios:
-    curve, tori = stored_curve(record), plotted(stored_tori(record))
+def _of_record(record: storage.Record, in_time: bool, apart: bool) -> Ratios:
+    curve, tori = stored_curve(record), stored_tori(record)
+    tori = plotted(compress(tori, ~sizes.coincides(tori)) if apart else tori)
     rates, shown = record.arrays["rates"][1], np.array([torus.m for torus in tori], int)
     v_eff, times = column(tori, "v_eff"), curve.times[curve.times >= FIRST_KICK]
     stepped = record.metadata["parameters"]["method"] == "step"
@@ -63,13 +65,16 @@ def _of_record(record: storage.Record, in_time: bool) -> Ratios:
     return _ratios(v_eff, column(tori, "weight"), column(tori, "error"), *laws)
 
 
-def many_cells(fewest: int, most: float = np.inf, in_time: bool = False) -> Ratios:
+def many_cells(
+    fewest: int, most: float = np.inf, in_time: bool = False, apart: bool = False
+) -> Ratios:
     """The plotted tori of all stored designed maps with so many cells, against the ladder.
 
-    These are their plateaus, or `in_time` their curves from `FIRST_KICK` on.
+    These are their plateaus, or `in_time` their curves from `FIRST_KICK` on. With `apart`, tori
+    whose ladders coincide with a neighbour's are left out.
     """
     return Ratios._joined(
-        _of_record(module.STUDY.load(run), in_time)
+        _of_record(module.STUDY.load(run), in_time, apart)
         for module in (sweep, sizes)
         for run, (_, M) in module.SYSTEMS.items()
         if fewest <= M <= most

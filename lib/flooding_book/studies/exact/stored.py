@@ -1,4 +1,4 @@
-"""The slow computations behind the chapter on the exact law."""
+"""The slow computations behind the chapter on the one-level law."""
 
 from ..cases import Case, plan_cases
 from ..running import Plan, Study
@@ -48,7 +48,9 @@ def _plan(run: str) -> Plan:
     return plan_cases(JOBS[run], {"seed": "from each case's arguments", "precision": precision})
 
 
-STUDY = Study("exact-law", "Tests of the exact law: matrices, mushroom, maps", tuple(JOBS), _plan)
+STUDY = Study(
+    "exact-law", "Tests of the one-level law: matrices, mushroom, maps", tuple(JOBS), _plan
+)
 
 
 def simulated(run: str) -> list[simulations.Simulated]:

@@ -48,7 +48,7 @@ _RETESTED = (
 
 _BEYOND_THE_PAPER = (
     Change(
-        "Exact law, gap",
+        "One-level law, gap",
         "With corrections, the plateaus at M ≥ 13 and v_eff < 0.3 should lie within 3% of the "
         "one-level law. They missed it, with 5.6% (3a9d029).",
         "With a correction for the sea's local density they missed it again, with 4.9% (3a9d029). "
@@ -81,6 +81,30 @@ _BEYOND_THE_PAPER = (
         "(3a9d029).",
         "Each doubt was added to catch points that had missed.",
         "49e40e1, 0cf265b",
+    ),
+    Change(
+        "Own maps, doubts",
+        "Leaks, chains, shared levels and uncertain rates raised doubts, on 105 of 300 tori. The "
+        "rest scattered about the one-level law by a factor of 1.2 (3a9d029).",
+        "These raise no doubt. The chapter on the prediction tests all tori of fresh maps.",
+        "Those doubts marked physics that the law leaves out, and the prediction includes.",
+        "d1d0e82",
+    ),
+    Change(
+        "Mixture, first kick",
+        "After one kick from the opening, the prediction should be within 5% of the exact weight. "
+        "It missed, by 27% for an inner torus.",
+        "The opened map's part of it should be within 10⁻⁴, and passes.",
+        "Only that part is exact. The rest bends the curves of fast resonances from the start.",
+        "10cca4c",
+    ),
+    Change(
+        "Billiard, warning",
+        "A warning if a partner takes a third of the plateau. Of 23 states that miss the one-level "
+        "law by a factor of 2, it missed 9 (ff84a07).",
+        "Also if another state makes half of the crossings. That misses 2 of them (a585ec9).",
+        "Those 9 had spoilt crossings. The prediction and its test did not change.",
+        "a585ec9",
     ),
     Change(
         "Own maps, sea",
