@@ -193,8 +193,10 @@ def with_error(value: float, error: float) -> str:
     from uncertainties import ufloat
 
     if np.isfinite(value) and 0 < error < np.inf:
-        precise = error < abs(value) / 2
-        return f"{ufloat(value, error):S}" if precise else f"{value:.2g} +/- {error:.2g}"
+        if error >= abs(value) / 2:
+            return f"{value:.2g} +/- {error:.2g}"
+        text = f"{ufloat(value, error):S}"
+        return f"{ufloat(value, error):.1uS}" if "." in text.partition("(")[2] else text
     return f"{value:.6g}" if error == 0 or np.isnan(value) else f"{value:.6g}({error:.2g})"
 
 

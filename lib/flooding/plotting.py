@@ -82,6 +82,6 @@ def plateaus(
     span = np.geomspace(min(ends), max(ends), 200)
     ax.plot(span, law(span), color=pyplot.rcParams["text.color"], label=law_label, zorder=1)
     ax.set(xscale="log", yscale="log")
-    ax.set(xlabel=r"effective coupling $v_\mathrm{eff}$", ylabel=r"plateau $f^\infty$")
+    ax.set(xlabel=r"coupling $v_\mathrm{eff}$", ylabel=r"plateau $f^\infty$")
     ax.legend()
     return ax

@@ -94,6 +94,13 @@ FIELDS = [one.name for one in fields(Torus)]
 HEADER = ["N", "M", "m", "rate/kick", "v_eff", "plateau", "predicted", "t_sat/τ_H", "doubts"]
 
 
+def _with_range(torus: Torus) -> str:
+    """v_eff, and the factors by which the openings change it."""
+    if not torus.v_eff or not torus.v_low < torus.v_high:
+        return with_error(torus.v_eff, torus.v_error) if torus.v_error else f"{torus.v_eff:.3g}"
+    return f"{torus.v_eff:.2g} ×{torus.v_low / torus.v_eff:.2g}–{torus.v_high / torus.v_eff:.2g}"
+
+
 def _with_source(torus: Torus, parts: list[dict[str, Any]]) -> Torus:
     """`torus`, which learns its source if just one of `parts` has its size."""
     size = torus.N, torus.M
@@ -228,8 +235,8 @@ class Tori(list[Torus]):
             [
                 *(str(column[row])[:12] for column in labels.values()),
                 *map(str, (t.N, t.M, t.m)),
-                with_error(t.rate, t.rate_error),
-                with_error(t.v_eff, t.v_error),
+                f"{t.rate:.1e}",
+                _with_range(t),
                 with_error(t.weight, t.error),
                 f"{t.predicted:.3g}",
                 with_error(t.time, t.time_error),
@@ -253,6 +260,7 @@ class Tori(list[Torus]):
         (header, *rows), doubts = self._table()
         body = "".join(f"<tr>{tagged('td', row)}</tr>" for row in rows)
         return (
-            f'<div class="results" style="overflow-x:auto"><table><thead><tr>{tagged("th", header)}'
-            f"</tr></thead><tbody>{body}</tbody></table></div>{tagged('p', doubts)}"
+            f'<div class="results" style="overflow-x:auto;white-space:nowrap"><table><thead><tr>'
+            f"{tagged('th', header)}</tr></thead><tbody>{body}</tbody></table></div>"
+            f"{tagged('p', doubts)}"
         )

@@ -6,10 +6,10 @@ from flooding import Tori, theory
 from flooding.maps import QuantumMap
 
 from ..studies.own_maps import Points
+from ..studies.tori import column
 from .canvas import THEORY, Panel, Plot, colour
 from .collapse import COUPLING, PLATEAU
 from .layout import figure
-from .phase_space import draw_orbits
 
 
 def _draw(panel: Panel, points: Points, title: str) -> None:
@@ -26,10 +26,16 @@ def _draw(panel: Panel, points: Points, title: str) -> None:
 
 def one_map(system: QuantumMap, tori: Tori) -> Plot:
     plot = figure(1, 2, height=3.0)
-    draw_orbits(plot.panels[0], system, "(a)")
-    rows = [[t.v_eff, t.weight, t.error, len(t.doubts)] for t in tori]
-    _draw(plot.panels[1], Points.of(np.transpose(rows)[None]), "(b)")
-    plot.panels[1].legend()
+    left, right = plot.panels
+    system.plot(left.axes)
+    tori.plot(right.axes, predicted=True).legend(frameon=False, fontsize=8)
+    x, y, error, law = (column(tori, name) for name in ("v_eff", "weight", "error", "predicted"))
+    right.series += [
+        ("measured", {"x": x, "y": y, "y_error": error}),
+        ("predicted", {"x": x, "y": law}),
+    ]
+    left.set("(a)")
+    right.set("(b)", xlabel=COUPLING)
     return plot
 
 

@@ -60,9 +60,9 @@ def measured() -> Measured:
             curve, size = stored_curve(record), record.metadata["parameters"]["N"]
             logs, means = np.log(curve.times.clip(1)), curve.flooding.mean(axis=1)
             flooded = np.interp(np.log(TIMES), logs, means, right=np.nan)
-            # A stepped run may end before its inner tori have settled.
-            if record.metadata["parameters"]["method"] == "diagonalise":
-                flooded[-1] = np.mean([torus.weight for torus in stored_tori(record)])
+            tori = stored_tori(record)
+            if not any(torus.left_out for torus in tori):
+                flooded[-1] = np.mean([torus.weight for torus in tori])
             rows.append([size / curve.M, curve.M, *flooded])
     table = np.array(rows)
     return Measured(table[:, 0], table[:, 1], table[:, 2:])

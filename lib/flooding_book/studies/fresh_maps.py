@@ -33,7 +33,7 @@ _SAMPLES, _MOST_TORI = 3200, 24
 _KICKS, _REACH = 16, 50
 # In varied seas, plateaus and curves should scatter by no more than this factor, and no more than
 # this share of the plateaus should be off by 2.
-GOALS = 1.15, 0.01
+_GOALS = 1.15, 0.01
 
 
 @dataclass(frozen=True)
