@@ -9,7 +9,7 @@ from flooding._system import System
 
 from ..studies import flood_map
 from ..studies.predicted import Ratios
-from .canvas import GUIDE, Plot, colour, torus
+from .canvas import GUIDE, Plot, Style, colour, torus
 from .collapse import COUPLING
 from .layout import figure
 
@@ -64,7 +64,8 @@ def rates() -> Plot:
 
 def flooded(measured: flood_map.Measured, time: float) -> Plot:
     plot, index = figure(height=3.5), flood_map.TIMES.tolist().index(time)
-    [panel], shades = plot.panels, {"cmap": "YlGnBu", "vmin": 0, "vmax": 1}
+    [panel] = plot.panels
+    shades: Style = {"cmap": "YlGnBu", "vmin": 0, "vmax": 1}
     values = flood_map.STUDY.load("ladder").arrays["flooded"][:, index].T
     logs = np.log10(flood_map.CELLS)
     image = panel.image("ladder", flood_map.INVERSE_H, logs, values, aspect="auto", **shades)
