@@ -46,15 +46,15 @@ def results() -> str:
     timings = README.parent / "benchmarks/results/book.json"
     build = json.loads(timings.read_text(encoding="utf-8"))["tasks"]["cold build of the book"]
     lines = [
-        "Scatter is the root mean square of ln(measured/law). Nothing is fitted.\n",
+        "Scatter is the root mean square of ln(measured/law), given in percent or as a factor. Nothing is fitted.\n",
         f"- **The paper.** Of {len(claims)} claims, {found.count('reproduced')} are reproduced and "
         f"{found.count('differs')} differ; the rest are not settled. Weak plateaus follow its one "
         f"curve to {percent(central[0].ours)}, but rise by a factor of "
         f"{plus_minus(central[2].ours)} from the smallest system to the largest. So its central "
         f"claim is {verdicts.joint_verdict(central)} by our test.",
         f"- **Many cells.** On 144 cells or more, the {len(ring.v_eff)} plateaus with v_eff < 0.3 "
-        f"scatter about our prediction by {percent(ring_new[0] - 1, 1)} (worst: "
-        f"{percent(ring_new[1] - 1)}), and about the one-level law by {percent(ring_law - 1, 1)}. "
+        f"scatter about our prediction by {percent(np.log(ring_new[0]), 1)} (worst: "
+        f"{factor(ring_new[1])}), and about the one-level law by {percent(np.log(ring_law), 1)}. "
         "The prediction was chosen on these systems. Fewer cells fit less well, and worst where "
         f"levels coincide: by {factor(predicted.factors(predicted.many_cells(2).predicted)[1])}.",
         f"- **Any map.** All {len(seas.v_eff)} tori of fresh random maps scatter about the "
