@@ -46,7 +46,7 @@ def results() -> str:
     timings = README.parent / "benchmarks/results/book.json"
     build = json.loads(timings.read_text(encoding="utf-8"))["tasks"]["cold build of the book"]
     lines = [
-        "Scatter is the root mean square of ln(measured/law), given in percent or as a factor. Nothing is fitted.\n",
+        "Scatter is the root mean square of ln(measured/law), in percent or as a factor.\n",
         f"- **The paper.** Of {len(claims)} claims, {found.count('reproduced')} are reproduced and "
         f"{found.count('differs')} differ; the rest are not settled. Weak plateaus follow its one "
         f"curve to {percent(central[0].ours)}, but rise by a factor of "
