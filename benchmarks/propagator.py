@@ -1,12 +1,12 @@
 """Time one step of each propagator, beside the textbook step and one pass over memory."""
 
-import resource
 import subprocess
 import sys
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import psutil
 from scipy import fft
 from timing import record, seconds
 
@@ -68,6 +68,15 @@ def timings(system: flooding.DesignedMap) -> dict[str, float]:
     return {name: float(f"{taken:.4g}") for name, taken in found.items()}
 
 
+def peak_bytes() -> int:
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset
+    import resource
+
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+
+
 def peak_megabytes(precision: str) -> int:
     """Measured in a new process, which does nothing else."""
     return int(subprocess.check_output([sys.executable, __file__, precision]))
@@ -76,8 +85,7 @@ def peak_megabytes(precision: str) -> int:
 if __name__ == "__main__":
     if len(sys.argv) > 1:
         SYSTEMS[-1].propagator(0.3, sys.argv[1]).evolve(random_state(SYSTEMS[-1].N), 32)
-        unit = 1 if sys.platform == "darwin" else 1024
-        print(round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6))
+        print(round(peak_bytes() / 1e6))
     else:
         peaks = {precision: peak_megabytes(precision) for precision in PRECISIONS}
         steps = {system.N: timings(system) for system in SYSTEMS}

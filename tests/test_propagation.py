@@ -114,6 +114,7 @@ def run_copy(tmp_path):
     ignore = shutil.ignore_patterns("__pycache__")
     shutil.copytree(Path(flooding.__file__).parent, tmp_path / "flooding", ignore=ignore)
     plain = {k: v for k, v in os.environ.items() if not k.startswith(("NUMBA", "FLOODING"))}
+    plain["PYTHONIOENCODING"] = "utf-8"
 
     def run(code, **variables):
         command = [sys.executable, "-B", "-W", "always", "-c", code]
