@@ -45,15 +45,15 @@ sphinx:
   config:
     # Rough times, by which the chapters are shared among the cores. Others count as 5.
     chapter_seconds:
-      chapters/system: 26
-      chapters/exact-law: 14
-      chapters/beyond: 12
-      chapters/propagator: 10
+      chapters/system: 20
+      chapters/prediction: 13
+      chapters/propagator: 12
+      chapters/replication: 9
       chapters/mushroom: 9
-      chapters/standard-map: 8
-      chapters/random-matrices: 7
+      chapters/beyond: 9
+      chapters/index: 8
+      chapters/standard-map: 7
       chapters/saturation: 7
-      chapters/replication: 7
     # These are about the software, and are left out of the PDF.
     pdf_omits: [chapters/api*, docs/long-runs, docs/format, docs/layout, docs/publishing]
     latex_elements:  # _ext/paper.sty has the rest of the look.

@@ -61,7 +61,7 @@ def results() -> str:
         f"prediction by {factor(seas_new[0])} (worst: {factor(seas_new[1])}), and about the "
         f"one-level law by {factor(seas_law)} (worst: {factor(seas_law_worst)}). That is in varied "
         "seas, which share their opening with the prediction. Unaltered, over a narrow range of "
-        f"kicks, the maps give {factor(plain_new[0])} (worst: {factor(plain_new[1])}).",
+        f"K, the maps give {factor(plain_new[0])} (worst: {factor(plain_new[1])}).",
         f"- **The largest system**, with {number(system.N)} states, stays within {number(gap)} of "
         f"the prediction and {number(abs(float(master)))} of the paper's master equation.",
         f"- **The billiard.** {len(stems)} random mushrooms scatter about its own prediction by "
