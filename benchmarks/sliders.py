@@ -12,6 +12,8 @@ from flooding import billiard
 from flooding_book import plots
 from flooding_book.notebook import explore, scenes
 from flooding_book.plots.exact import beside_nearest
+from flooding_book.plots.predicted import flooded
+from flooding_book.studies import flood_map
 from flooding_book.studies.exact import sweep_traces
 
 
@@ -23,17 +25,17 @@ def slowest(draw: Callable[[Any], plots.Plot], values: Iterable[Any]) -> float:
 
 
 if __name__ == "__main__":
-    packet = scenes.Packet(flooding.DesignedMap(2825, 144), flooding.CoherentState(0, -0.25), 0.3)
-    packet.husimi(1)  # Loads the compiled propagator.
+    start = flooding.CoherentState(0, -0.25)
+    packet = scenes.Packet(flooding.DesignedMap(2825, 144), start, 0.3, brief=True)
     scan = billiard.StemScan(20, 1, shortest=1.535, longest=1.55)
     [crossing] = scan.crossings()
     sliders = {
-        "packet": (packet.plot, [0, 20_000]),
+        "packet": (partial(packet.plot, 0), [1, 10_000]),
         "Rabi": scenes.rabi(flooding.DesignedMap(20), flooding.MomentumEigenstate(-0.25), 1),
-        "cells": (scenes.sizes, scenes.SIZES),
         "2×2 model": (plots.models.two_levels, np.geomspace(0.01, 2, 5)),
         "mushroom": (scenes.through_crossing(scan, crossing), scenes.across(crossing, 5)),
         "one-level law": (partial(beside_nearest, sweep_traces()), [0.018, 0.1, 2]),
+        "flood map": (partial(flooded, flood_map.measured()), flood_map.TIMES.tolist()),
     }
     record_tasks(
         "sliders",
