@@ -9,7 +9,7 @@ export PATH := $(if $(filter /%,$(VENV)),,$(CURDIR)/)$(BIN):$(PATH)
 # It would put a warning on the pages.
 unexport NUMBA_DISABLE_JIT
 
-.PHONY: book chapter pdf tex test test-slow lint pins lab benchmarks picture clean
+.PHONY: book chapter pdf tex test test-slow mutate lint pins lab benchmarks picture clean
 
 book: $(VENV)/book.installed
 	$(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
@@ -33,6 +33,9 @@ test: $(VENV)/dev.installed
 
 test-slow: $(VENV)/dev.installed
 	$(BIN)/pytest -m slow
+
+mutate: $(VENV)/mutate.installed
+	$(BIN)/python tools/mutate.py
 
 lint: $(VENV)/dev.installed
 	$(BIN)/ruff check .
@@ -75,4 +78,7 @@ $(VENV)/lab.installed: binder/requirements.txt $(PINS) | $(BIN)/pip
 	$(BIN)/pip install --quiet -r $< && touch $@
 
 $(VENV)/benchmarks.installed: benchmarks/requirements.txt $(PINS) | $(BIN)/pip
+	$(BIN)/pip install --quiet -r $< && touch $@
+
+$(VENV)/mutate.installed: tools/requirements.txt requirements-dev.txt $(PINS) | $(BIN)/pip
 	$(BIN)/pip install --quiet -r $< && touch $@

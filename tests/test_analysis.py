@@ -172,6 +172,11 @@ def test_only_a_rising_line_has_a_saturation_time(offsets, slopes, expected):
     assert time.error == approx(0 * np.array(expected), nan_ok=True, abs=1e-9)
 
 
+def test_a_line_may_meet_its_plateau_within_one_kick():
+    curve = lines([0, 0], [0.2, 0.2], times=(0.1, 0.2, 0.3, 0.4, 0.5))
+    assert saturation_times(curve, PLATEAUS).value == approx([0.5, 2.5])
+
+
 def test_each_torus_is_fitted_up_to_its_own_bend():
     curve = RAMP * [0.1, 1]  # The first never gets to a fifth of its plateau.
     found = fitted_slopes(stored_curve(made_up.run(SYSTEM, curve, COUPLINGS)), PLATEAUS)

@@ -261,7 +261,9 @@ def test_the_ingredients_of_a_sea_with_one_level(monkeypatch):
     def hamiltonian(v_eff, n_regular, n_chaotic, rng):
         assert (n_regular, n_chaotic) == (1, 2) and isinstance(rng, np.random.Generator)
         # The other level of the sea is too far away to matter.
-        return np.array([[1 + detuning, 0, v_eff], [0, 1e9, 0], [v_eff, 0, 1]])
+        matrix = np.array([[1 + detuning, v_eff, 0], [v_eff, 1, 0], [0, 0, 1e9]])
+        order = [0, *rng.permutation([1, 2])]
+        return matrix[np.ix_(order, order)]
 
     monkeypatch.setattr(rmt, "hamiltonian", hamiltonian)
     checks = ingredients.check(v, s, samples=10, n_chaotic=2)

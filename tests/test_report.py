@@ -35,7 +35,7 @@ from flooding_book.studies.replication import (
     rise,
     time_average,
 )
-from flooding_book.studies.tori import Torus, column
+from flooding_book.studies.tori import Torus, column, stored_tori
 from flooding_book.studies.verdicts import Claim, above, below, joint_verdict, measured, near
 
 ROOT = Path(__file__).parents[1]
@@ -77,9 +77,6 @@ def values(claims, words):
         (-1.5, 0.05, near(-2, 0.2), "differs"),
         (0.76, 0.02, near(1, 0.25), "undecided"),
         (1.3, 5, near(1, 0.05), "undecided"),
-        (1.24, 0.02, near(1, 0.25), "undecided"),
-        (1, 0, below(1), "differs"),
-        (1, 0, above(1), "differs"),
         (8, 0, near(8, 0), "reproduced"),
         (0.2, np.nan, below(0.25), "reproduced"),
         (np.nan, 0, below(0.25), "undecided"),
@@ -87,6 +84,12 @@ def values(claims, words):
 )
 def test_a_verdict_needs_more_than_its_error(value, error, criterion, verdict):
     assert claim(measured(value, error), criterion).verdict == verdict
+
+
+def test_verdicts_at_each_limit():
+    for criterion, limit in (below(1), 1), (above(1), 1), (near(4, 0.25), 3), (near(4, 0.25), 5):
+        assert criterion.judge(measured(limit + 0.01, 0.02)) == "undecided"
+    assert below(1).judge(measured(1)) == above(1).judge(measured(1)) == "differs"
 
 
 def test_a_criterion_says_what_it_asks():
@@ -153,6 +156,26 @@ def test_the_middle_opening_chooses_the_tori_and_the_report_counts_them():
         assert one.central and one.place == "Fig. 6"
     assert values(found, replication.CENTRAL) == approx([0, 1, 0])
     assert "largest M" in found[2].quantity and "largest h" in found[3].quantity
+
+
+def test_the_central_claim_takes_its_couplings_from_both_studies(monkeypatch):
+    curve, couplings = made_up.ramp([0.1, 0.5], [1120, 224]), [0.04, 0.3]
+    records = [
+        made_up.run(flooding.DesignedMap(*x), curve, couplings) for x in ((125, 13), (19, 2))
+    ]
+    for module, record in zip((sweep, sizes), records, strict=True):
+        made_up.serve(monkeypatch, module.STUDY, lambda run, record=record: record)
+    tori, found = central.measurements([*stored_tori(records[0]), *stored_tori(records[1])])
+    assert len(tori) == 4 and found == approx(np.outer(made_up.OPENINGS, couplings * 2))
+
+
+def test_the_models_error_is_taken_at_the_middle_opening():
+    knots = np.array([1e-7, 1e-6, 1e-5])
+    points = measured(np.pi * knots, np.pi * knots * [0.3, 0.1, 0.5])
+    tori = [replace(t, v_eff=1e-6 * (1 + t.m / 1e4), weight=np.pi * 1e-6) for t in made_up_sweep()]
+    model = matrices.ModelCurve(None, knots, points, None)
+    height = central_claims(tori, openings=np.exp([-0.1, 0, 0.1]), model=model)[1].ours
+    assert pair(height) == approx((1, np.hypot(0.1, 0.1)), rel=0.003)
 
 
 def test_the_height_has_the_errors_of_systems_openings_and_model():
