@@ -96,6 +96,15 @@ def test_aimed_plateau():
     )
 
 
+@pytest.mark.filterwarnings("ignore::flooding.IslandWarning")
+def test_aimed_plateau_of_tori_that_two_narrow_resonances_share():
+    plain = StandardMap(33, 2.3)
+    states, opening = flooding.regular_states(plain, 0.2)[:, 0], abs(plain.positions_at(0.2) - 0.5)
+    system = flooding.VariedSea(flooding.Floquet(plain.unitary(0.2), states, opening > 0.4))
+    truth = flooding.asymptotic_weights(system, 8000, seed=100)[1:3]
+    assert_covers(lambda seed: flooding.asymptotic_weights(system, 200, seed)[1:3], truth)
+
+
 def test_weak_plateau_is_the_area_under_its_crossings():
     system = DesignedMap(30)
     found = flooding.asymptotic_weights(system, 1000, initial=flooding.RandomChaotic())[0]

@@ -57,15 +57,19 @@ def _mean_over_seas(
     poles, resonances = np.linalg.eig(A)
     losses = (abs(C @ resonances) ** 2).sum(axis=0)
     regular = on_tori(bras[:, P] @ resonances)
-    aims = np.argsort(regular)[:, -system.M :].ravel()
     # A crossing's width depends on the density of chaotic levels at that very energy.
-    levels = np.exp(1j * np.angle(poles[aims, None]))
-    gaps = abs(levels - poles) ** 2 + losses[aims, None] / system.N
+    gaps = abs(np.sign(poles)[:, None] - poles) ** 2 + losses[:, None] / system.N
     chaotic = losses * (1 - regular.sum(axis=0)).clip(0)
     sea = len(lost) + (chaotic / (gaps + NARROWEST**2)).sum(axis=1)
-    widths = np.maximum(np.sqrt(losses[aims] / sea) + losses[aims] / 2, NARROWEST)
+    widths = np.maximum(np.sqrt(losses / sea) + losses / 2, NARROWEST)
+    # A torus's own resonances are aimed at, and other narrow ones by what they add to its plateau.
+    spacings = widths * system.N / (2 * np.pi)
+    brought = regular * spacings.clip(0, 1)
+    counts = (brought / brought.sum(axis=1, keepdims=True)).max(axis=0) * (spacings < 1) / system.M
+    counts[np.argsort(regular)[:, -system.M :]] = 1 / system.M
+    counts *= np.where((spacings < _ISOLATED) & (system.m_max > _MANY_TORI), 1, ENERGIES_PER_TORUS)
     # The last peak is flat, for what lies between the crossings.
-    centres, widths = np.append(np.angle(poles[aims]), 0), np.append(widths, np.inf)
+    peaks = np.column_stack([[np.angle(poles), widths, counts], [0, np.inf, ENERGIES_PER_TORUS]])
 
     # Between crossings a long-lived state barely moves, so no ε would find it. Its share is
     # known, as Σ_k |⟨R|ψ_k⟩|² = 1 for each resonance R. Only the rest is sampled.
@@ -74,11 +78,7 @@ def _mean_over_seas(
     shares = on_tori(bras[:, P] @ lasting) * occupied
     total = shares.sum(axis=1)
     shifted = np.asfortranarray(-A)
-    isolated = (widths < _ISOLATED * 2 * np.pi / system.N) & (system.m_max > _MANY_TORI)
-    counts = np.append(
-        np.where(isolated, 1, ENERGIES_PER_TORUS)[:-1] / system.M, ENERGIES_PER_TORUS
-    )
-    for energy, weight in zip(*_draw(centres, widths, counts, rng), strict=True):
+    for energy, weight in zip(*_draw(peaks, rng), strict=True):
         np.fill_diagonal(shifted, np.exp(1j * energy) - A.diagonal())
         response = linalg.solve_triangular(shifted, B, check_finite=False)
         # The Hermitian part of S has its eigenvectors, well enough for a sample.
@@ -91,14 +91,13 @@ def _mean_over_seas(
     return np.asarray(total)
 
 
-def _draw(
-    centres: Reals, widths: Reals, counts: Reals, rng: np.random.Generator
-) -> tuple[Reals, Reals]:
+def _draw(peaks: Reals, rng: np.random.Generator) -> tuple[Reals, Reals]:
     """Evenly spaced quantiles of a mixture of peaks on the circle, and weights for their mean.
 
     A peak gets `counts` angles on average. Its shape 1/(1 + |x| + x²) is close to the mean of the
     Lorentzians that Gaussian couplings give.
     """
+    centres, widths, counts = peaks
     ends, scales = np.cumsum(counts), np.tanh(widths / 2)
     places = np.arange(rng.random(), ends[-1])
     which = np.searchsorted(ends, places)
