@@ -99,6 +99,14 @@ _BEYOND_THE_PAPER = (
         "10cca4c",
     ),
     Change(
+        "Fresh maps",
+        "The plateaus in varied seas should scatter about the prediction by a factor of 1.15 at "
+        "most. They passed, with 1.079 and at worst 1.33 (b1b95cb).",
+        "The same maps and law, measured again, pass with 1.080 and at worst 1.31.",
+        "The sampling missed one of two narrow resonances that share a torus.",
+        "e07178c",
+    ),
+    Change(
         "Billiard, warning",
         "A warning if a partner takes a third of the plateau. Of 23 states that miss the one-level "
         "law by a factor of 2, it missed 9 (ff84a07).",
@@ -200,7 +208,7 @@ def _central(claims: Sequence[Claim]) -> list[Change]:
             before,
             f"With ten more sizes they give {verdict(now)}",
             "The only small sizes were M = 1 and 13. Sizes and tests were committed before these "
-            "runs, but after trials with a few small systems.",
+            "runs, but after trials with a few small systems, M = 31 among them.",
             "38ac012",
         ),
     ]
