@@ -294,3 +294,10 @@ def test_commands_print_in_any_code_page():
     for arguments in (["list"], ["curve", "--help"]):
         command = [sys.executable, "-m", "flooding", *arguments]
         subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, check=True)
+
+
+def test_command_line_refuses_a_file_as_its_folder(tmp_path, capsys):
+    (path := tmp_path / "notes.txt").write_bytes(b"mine")
+    with pytest.raises(SystemExit):
+        cli.main([*CURVE, "--out", str(path)])
+    assert "need a folder" in capsys.readouterr().err and path.read_bytes() == b"mine"

@@ -6,7 +6,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 
-from flooding import CoherentState, DesignedMap, StandardMap
+from flooding import CoherentState, DesignedMap, OnTorus, StandardMap
 from flooding._portrait import draw, quantised_tori
 from flooding.maps.island import enclosed_area
 
@@ -46,3 +46,8 @@ def test_a_state_in_any_cell_is_folded_into_the_first():
     assert pictures[0].origin == "lower" and tuple(pictures[0].get_extent()) == (-0.5, 0.5) * 2
     with pytest.raises(ValueError, match="length N = 98"):
         draw(system, state=np.ones(20))
+
+
+def test_a_mixture_of_states_is_refused():
+    with pytest.raises(TypeError, match="Give one vector"):
+        DesignedMap(10).plot(state=OnTorus(0))

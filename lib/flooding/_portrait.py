@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._types import Reals
 from .dynamics.husimi import husimi
-from .dynamics.states import PureState
+from .dynamics.states import InitialState, PureState
 from .maps import QuantumMap
 from .maps.island import _start_radii, enclosed_area, ray_orbits, tori_among
 from .plotting import _axes
@@ -60,6 +60,11 @@ def draw(
     phase: float = 0.0,
 ) -> Axes:
     """The sea, the island, its quantised tori, the opening and the Husimi function of `state`."""
+    if isinstance(state, InitialState) and not isinstance(state, PureState):
+        raise TypeError(
+            f"{type(state).__name__} is a mixture of states. Give one vector, such as "
+            "flooding.regular_states(system)[m, 0], or a CoherentState."
+        )
     density = None
     if state is not None:
         psi = state.vector(system, phase) if isinstance(state, PureState) else state

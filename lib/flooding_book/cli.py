@@ -88,6 +88,12 @@ def _path(text: str) -> Path:
     return Path(os.path.expanduser(text))
 
 
+def _folder(text: str) -> Path:
+    if (path := _path(text)).is_file():
+        raise argparse.ArgumentTypeError(f"{path} is a file, but the results need a folder")
+    return path
+
+
 def _check_limits(options: argparse.Namespace) -> None:
     given = {name.replace("_", "-"): value for name, value in vars(options).items()}
     if given.get("last-time"):  # There are no more times than kicks.
@@ -135,7 +141,7 @@ def _parser() -> argparse.ArgumentParser:
     tori.set_defaults(action=_tori)
 
     for command in (run, curve, tori):
-        command.add_argument("--out", type=_path, default=Path("runs"), help="(default: runs)")
+        command.add_argument("--out", type=_folder, default="runs", help="(default: runs)")
     for command in (run, curve):
         command.add_argument("--workers", type=int, help="processes, each on one core")
     return parser

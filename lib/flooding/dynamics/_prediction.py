@@ -140,8 +140,8 @@ def _coinciding(flags: ArrayLike) -> str:
     tori = ", ".join(map(str, np.flatnonzero(flags)))
     return tori and (
         f"m = {tori}: the level coincides with that of a more strongly coupled torus, which holds "
-        "the chaotic levels off, so the prediction is rough. Change the size or the kick a little, "
-        "so that M times the rotation number is far from a simple fraction."
+        "the chaotic levels off, so the prediction is rough. Change the size or a parameter a "
+        "little, to move the two quasi-energies apart."
     )
 
 

@@ -23,7 +23,7 @@ def checked(opening: Opening, island: Island, h: float) -> Opening:
     if high - low >= 1:
         fault = "absorbs everything, as a cell has width 1"
     elif high <= low:
-        fault = "absorbs nothing"
+        fault = "absorbs nothing. To wrap round the cell, add 1 to its upper edge"
     elif (low - first) % 1 + high - low > last - first:
         fault = "cuts into the island"
     elif high - low < 2 * h:

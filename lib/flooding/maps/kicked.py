@@ -81,7 +81,7 @@ class KickedMap(QuantumMap):
     -----
     IslandWarning
         If a resonance chain spoils the fit, there is a second island, or much of the rest of phase
-        space is regular too. These spoil the one-level law, and `predict` accounts for them.
+        space is regular too. These spoil the one-level law. `predict` copes with the first two.
 
     Examples
     --------
@@ -329,7 +329,7 @@ class KickedMap(QuantumMap):
     def _remarks(self) -> Iterator[str]:
         """How the map departs from one clean island, at the guess, in a chaotic sea."""
         found, area, h, misfits = self._survey, self.island.area, self.h_eff, self._fit[1]
-        effect = "This spoils the one-level law, and flooding.predict accounts for it."
+        effect = "This spoils the one-level law, so compare with flooding.predict."
         if (spoilt := np.flatnonzero(misfits > LARGEST_MISFIT)).size:
             names = f"torus {spoilt[0]}"
             if len(spoilt) > 1:
@@ -348,7 +348,7 @@ class KickedMap(QuantumMap):
         if found.chaos < LEAST_CHAOS:
             yield (
                 f"Only {found.chaos:.0%} of phase space outside the island is chaotic, but the "
-                f"flooding weight counts all of it as sea. {effect}"
+                "flooding weight counts all of it as sea, and both laws assume a chaotic one."
             )
         if not found._holds(self.centre) and (
             r := _centre.period(self._kinetic, self._potential, self.centre)

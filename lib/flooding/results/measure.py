@@ -27,7 +27,10 @@ from ..dynamics.states import InitialState, as_initial
 from ..dynamics.weights import FloodingCurve, Weight, flooding_weights
 from ..estimate import Estimate, jackknife
 from .doubts import NO_TIME as NO_TIME
+from .doubts import SHARED_LEVEL as SHARED_LEVEL
 from .doubts import UNRESOLVED_RATE
+from .doubts import basis_doubts as basis_doubts
+from .doubts import shares_its_level as shares_its_level
 from .tori import Tori, Torus
 
 SATURATION_TIMES_BEFORE_PLATEAU = 3
@@ -66,8 +69,8 @@ def measure_tori(
 
     The `samples` go into the plateau, and a few more into the slope that gives t_sat. What speaks
     against a measurement is in its `doubts`; what speaks against the prediction is the warning of
-    `predict`. That is NaN for a start on the island. The other arguments are those of
-    `flooding_curve`.
+    `predict`. That is NaN for a start on the island, which `escape_weights` describes. The other
+    arguments are those of `flooding_curve`.
 
     Examples
     --------
