@@ -26,15 +26,10 @@ def factor(value: float) -> str:
 def results() -> str:
     claims = [claim for claim in replication.claims() if not claim.arithmetic]
     found, central = [claim.verdict for claim in claims], [c for c in claims if c.central]
-    ring, seas, plain = (
-        predicted.many_cells(144).below(0.3),
-        predicted.one_cell("varied"),
-        predicted.one_cell("unaltered"),
-    )
-    (ring_law, _), (seas_law, seas_law_worst) = (
-        predicted.factors(x.one_level) for x in (ring, seas)
-    )
-    ring_new, seas_new, plain_new = (predicted.factors(x.predicted) for x in (ring, seas, plain))
+    ring, seas = predicted.many_cells(144).below(0.3), predicted.one_cell("varied")
+    sets = ring, predicted.many_cells(2, 143), seas, predicted.one_cell("unaltered")
+    ring_law, few_law, seas_law, plain_law = (predicted.factors(x.one_level) for x in sets)
+    ring_new, few_new, seas_new, plain_new = (predicted.factors(x.predicted) for x in sets)
     record = complete.STUDY.load("N3853335")
     system, curve = stored_system(record), stored_curve(record)
     gap = abs(flooding.predict(system, curve.times) - curve.flooding).max()
@@ -54,14 +49,17 @@ def results() -> str:
         f"claim is {verdicts.joint_verdict(central)} by our test.",
         f"- **Many cells.** On 144 cells or more, the {len(ring.v_eff)} plateaus with v_eff < 0.3 "
         f"scatter about our prediction by {percent(np.log(ring_new[0]), 1)} (worst: "
-        f"{factor(ring_new[1])}), and about the one-level law by {percent(np.log(ring_law), 1)}. "
-        "The prediction was chosen on these systems. Fewer cells fit less well, and worst where "
-        f"levels coincide: by {factor(predicted.factors(predicted.many_cells(2).predicted)[1])}.",
+        f"{factor(ring_new[1])}), and about the one-level law by "
+        f"{percent(np.log(ring_law[0]), 1)}. "
+        "The prediction was chosen on these systems. On 2 to 81 cells it gains nothing: "
+        f"{percent(np.log(few_new[0]), 1)} (worst: {factor(few_new[1])}) against "
+        f"{percent(np.log(few_law[0]), 1)}.",
         f"- **Any map.** All {len(seas.v_eff)} tori of fresh random maps scatter about the "
         f"prediction by {factor(seas_new[0])} (worst: {factor(seas_new[1])}), and about the "
-        f"one-level law by {factor(seas_law)} (worst: {factor(seas_law_worst)}). That is in varied "
+        f"one-level law by {factor(seas_law[0])} (worst: {factor(seas_law[1])}). That is in varied "
         "seas, which share their opening with the prediction. Unaltered, over a narrow range of "
-        f"K, the maps give {factor(plain_new[0])} (worst: {factor(plain_new[1])}).",
+        f"K, the maps give {factor(plain_new[0])} (worst: {factor(plain_new[1])}), and "
+        f"{factor(plain_law[0])} about the one-level law.",
         f"- **The largest system**, with {number(system.N)} states, stays within {number(gap)} of "
         f"the prediction and {number(abs(float(master)))} of the paper's master equation.",
         f"- **The billiard.** {len(stems)} random mushrooms scatter about its own prediction by "
