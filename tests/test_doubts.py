@@ -11,7 +11,7 @@ from made_up import TIMES, noisy, ramp, regular
 from pytest import approx
 
 import flooding
-from flooding import DesignedMap, Estimate, SamplingWarning, storage
+from flooding import DesignedMap, Estimate, SamplingWarning, scaling, storage
 from flooding.dynamics import doubts, saturation
 from flooding.results import measure
 
@@ -216,6 +216,7 @@ def test_a_stepped_run_lasts_for_the_slowest_torus_asked_for(monkeypatch):
         times = saturation.plateau_times(SYSTEM, *arguments)
         assert times[0] == 1 and times[-1] == approx(duration * 112, rel=0.005)
         assert np.sum(times < times[-1] / 10) > 20  # for the slope
+        assert (times[1:] <= 1.2 * times[:-1] + 1).all()  # with no gap before the plateau
         late = np.linspace(2 / 3, 1, saturation.PLATEAU_TIMES) * times[-1]
         assert times[-len(late) :] == approx(late, abs=1.001) and times.dtype.kind == "i"
 
@@ -274,3 +275,21 @@ def test_a_stepped_plateau_is_the_mean_over_its_late_times(monkeypatch):
     assert found.value == approx(PLATEAUS)
     assert (asked["method"], asked["precision"]) == ("step", "single")
     assert asked["times"] == saturation.plateau_times(TINY)[-saturation.PLATEAU_TIMES :].tolist()
+
+
+@pytest.mark.filterwarnings("ignore::flooding.SamplingWarning")
+def test_the_slope_gets_all_times_that_are_well_sampled():
+    [parameters] = flooding.measure_tori(TINY, 4096).parameters
+    latest = scaling.heisenberg_time(TINY) * parameters["curve_samples"] / 32
+    assert parameters["curve_samples"] == 4096 / 8
+    assert latest / 1.3 < parameters["times"][-1] <= latest
+
+
+@pytest.mark.parametrize("varied, largest", [(False, TINY.N), (True, 0)])
+def test_small_systems_and_varied_seas_are_never_stepped(monkeypatch, varied, largest):
+    monkeypatch.setattr(saturation, "ALWAYS_DIAGONALISED", largest)
+    monkeypatch.setattr(saturation, "choose_method", lambda *_: "step")
+    system = flooding.VariedSea(TINY) if varied else TINY
+    with warnings.catch_warnings(action="ignore"):
+        found = [flooding.asymptotic_weights(system, 2, method=m) for m in ("auto", "diagonalise")]
+    assert found[0] == found[1]
