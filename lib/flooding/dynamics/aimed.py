@@ -68,8 +68,10 @@ def _mean_over_seas(
     counts = (brought / brought.sum(axis=1, keepdims=True)).max(axis=0) * (spacings < 1) / system.M
     counts[np.argsort(regular)[:, -system.M :]] = 1 / system.M
     counts *= np.where((spacings < _ISOLATED) & (system.m_max > _MANY_TORI), 1, ENERGIES_PER_TORUS)
+    # Sorted, so that a seed gives the same samples in any basis.
+    peaks = np.unique(np.array([np.angle(poles), widths, counts])[:, counts > 0], axis=1)
     # The last peak is flat, for what lies between the crossings.
-    peaks = np.column_stack([[np.angle(poles), widths, counts], [0, np.inf, ENERGIES_PER_TORUS]])
+    peaks = np.column_stack([peaks, [0, np.inf, ENERGIES_PER_TORUS]])
 
     # Between crossings a long-lived state barely moves, so no ε would find it. Its share is
     # known, as Σ_k |⟨R|ψ_k⟩|² = 1 for each resonance R. Only the rest is sampled.
