@@ -66,7 +66,10 @@ def save(path: str | Path, record: Record) -> None:
         "sha256": fingerprint(record.arrays),
         "metadata": record.metadata,
     }
-    with atomic_write(Path(path)) as file, zipfile.ZipFile(file, "w") as archive:
+    # A large record is a checkpoint of amplitudes, which would take long and not shrink.
+    small = sum(np.asarray(array).nbytes for array in record.arrays.values()) < 2**20
+    packing = zipfile.ZIP_DEFLATED if small else zipfile.ZIP_STORED
+    with atomic_write(Path(path)) as file, zipfile.ZipFile(file, "w", packing) as archive:
         archive.writestr(HEADER, json.dumps(header, indent=1))
         for name, array in record.arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
