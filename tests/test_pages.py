@@ -181,6 +181,7 @@ def test_sliders_change_their_picture(name, count, visit):
     assert len(explorers) == count
     for explorer in explorers:
         slider, picture = explorer.locator("input"), explorer.locator("img:visible")
+        slider.press("Home")
         seen = [picture.screenshot()]
         slider.press("ArrowRight")
         seen.append(picture.screenshot())
