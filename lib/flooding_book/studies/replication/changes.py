@@ -102,9 +102,10 @@ _BEYOND_THE_PAPER = (
         "Fresh maps",
         "The plateaus in varied seas should scatter about the prediction by a factor of 1.15 at "
         "most. They passed, with 1.079 and at worst 1.33 (b1b95cb).",
-        "The same maps and law, measured again, pass with 1.080 and at worst 1.31.",
+        "The same maps and law pass with 1.080, and with the present order of samples with 1.081 "
+        "and at worst 1.30.",
         "The sampling missed one of two narrow resonances that share a torus.",
-        "e07178c",
+        "e07178c, 4dfed2a",
     ),
     Change(
         "Billiard, warning",
