@@ -173,11 +173,16 @@ def test_parts_do_not_change_the_run(monkeypatch):
 def test_damage_is_named_and_never_used(tmp_path, rng):
     path = tmp_path / "run"
     expected, intact = curve(checkpoint=path), path.read_bytes()
+    # Uncompressed, as a large checkpoint is, so that a parameter can be changed in place.
+    with zipfile.ZipFile(path) as packed, zipfile.ZipFile(tmp_path / "plain", "w") as plain:
+        for name in packed.namelist():
+            plain.writestr(name, packed.read(name))
+    assert np.array_equal(curve(checkpoint=tmp_path / "plain"), expected)
     for damaged in (
         b"",
         b"text",
         intact[: len(intact) // 2],
-        intact.replace(b'"seed": 0', b'"seed": 1'),
+        (tmp_path / "plain").read_bytes().replace(b'"seed": 0', b'"seed": 1'),
     ):
         path.write_bytes(damaged)
         with pytest.raises(StorageError, match="run is damaged"):

@@ -12,7 +12,8 @@ def test_every_result_in_the_readme_is_the_packages():
     assert not re.findall(r"\d%|×\d|\d times|\d s\b", SECTION.sub("", text))
 
 
-@pytest.mark.filterwarnings("error")
+# Matplotlib 3.9 calls pyparsing by names that are deprecated now.
+@pytest.mark.filterwarnings("error", "ignore::pyparsing.PyparsingDeprecationWarning")
 def test_the_example_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     [code] = re.findall(r"```python\n(.*?)```", README.read_text(encoding="utf-8"), re.DOTALL)
