@@ -28,6 +28,8 @@ def phrase(element: Any) -> list[Any]:
             parts.append(INLINE[child.name]("", "", *phrase(child)))
         elif not child.has_attr("download"):
             parts += phrase(child) or [nodes.Text(" ")]
+            if child.name in ("th", "td"):  # A table within a cell becomes a run of words.
+                parts.append(nodes.Text(" "))
     return parts
 
 
@@ -38,10 +40,10 @@ def paragraph(element: Any, classes: list[str]) -> Any:
 def table(element: Any) -> Any:
     """A label that spans several rows or columns stands in the first of them."""
     grid: dict[tuple[int, int], Any] = {}
-    lines = element.find_all("tr")
+    lines = [line for line in element.find_all("tr") if line.find_parent("table") is element]
     for y, line in enumerate(lines):
         classes = ["smallprint"] if "small-print" in line.get("class", ()) else []
-        for cell in line.find_all(["th", "td"]):
+        for cell in line.find_all(["th", "td"], recursive=False):
             x = next(x for x in count() if (y, x) not in grid)
             down, across = (int(cell.get(span, 1)) for span in ("rowspan", "colspan"))
             for place in product(range(y, y + down), range(x, x + across)):
@@ -86,6 +88,8 @@ class WithoutHtml(SphinxPostTransform):
                     classes = (
                         ["smallprint"] if "origin" in block.get_attribute_list("class") else []
                     )
+                    if heading := block.find("caption", recursive=False):
+                        parts.append(paragraph(heading, []))
                     parts.append(
                         table(block) if block.name == "table" else paragraph(block, classes)
                     )

@@ -73,6 +73,7 @@ class Arrange(SphinxPostTransform):
         for page in self.document.findall(addnodes.start_of_file):
             self.number(page, page["docname"])
         self.leave_out()
+        self.find_glued_pictures()
         self.size_pictures()
         for table in list(self.document.findall(nodes.table)):
             fit(table)
@@ -129,6 +130,13 @@ class Arrange(SphinxPostTransform):
                 for part in list(block.children):
                     if mode == "all" or part["classes"][0].removeprefix("cell_") in mode:
                         block.remove(part)
+
+    def find_glued_pictures(self) -> None:
+        """MyST-NB gives their paths from the page's folder, but TeX runs where they all lie."""
+        for image in self.document.findall(nodes.image):
+            path = image["candidates"].get("*", "")
+            if path.startswith("..") and path not in self.env.images:
+                image["uri"] = image["candidates"]["*"] = Path(path).name
 
     def size_pictures(self) -> None:
         for image in self.document.findall(nodes.image):

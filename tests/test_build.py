@@ -518,6 +518,28 @@ def test_the_pdf_prints_any_table_and_names_a_missing_character(manual):
     assert {f"{1000.125 + index}" for index in range(36)} <= set(text.split())
 
 
+@tex
+def test_the_pdf_prints_a_picture_glued_from_another_page(book):
+    drawing = "plt.figure().add_subplot(title='LETTERING'.lower()).figure"
+    write_page(book, "one", cell(f"{GLUE}\nglue('titled', {drawing}); plt.close()"))
+    write_page(book, "two", "```{glue} titled\n:doc: one.md\n```")
+    build(book, "-W", "--builder", "pdflatex")
+    assert printed(book).count("lettering") == 2  # Once on each page.
+
+
+def test_print_keeps_a_tables_caption_and_each_nested_cell_once(book):
+    inner = "<table><tr><td>inmost</td><td>deepest</td></tr></table>"
+    outer = f"<table><caption>Heading</caption><tr><td>outmost</td><td>{inner}</td></tr></table>"
+    write_page(
+        book, "one", cell(f"from IPython import display\ndisplay.HTML({outer!r})", "remove-input")
+    )
+    build(book, "-W", "--builder", "latex")
+    expected = ["Heading", "outmost", "inmost", "deepest"]
+    assert (
+        re.findall(rf"\b(?:{'|'.join(expected)})\b", built(book, "latex/flooding.tex")) == expected
+    )
+
+
 @pytest.mark.parametrize(
     "remote, url",
     [
